@@ -1,0 +1,144 @@
+"""A calibrated camera.
+
+The centre of the top-left pixel is (0, 0); x points right, y down and z forward.
+u = fx xd + skew yd + cx and v = fy yd + cy. A point with no valid image gives NaN.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Array, Pair, keep_where, map_points
+from .errors import ModelError
+from .field import Field
+from .model import Model
+from .projections import PERSPECTIVE, Triple
+from .registry import FIELD, find_model
+
+
+@dataclass(frozen=True, eq=False)
+class Camera:
+    model: str
+    image_size: tuple[int, int]
+    """(width, height) in pixels."""
+    fx: float
+    fy: float
+    cx: float
+    cy: float
+    coefficients: tuple[float, ...]
+    skew: float = 0.0
+    r_max: float | None = None
+    """Radius of the last knot, for piecewise models."""
+    field: Field | None = None
+    """The correction field, for models whose name ends in `+field`."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "coefficients", tuple(float(k) for k in self.coefficients))
+        object.__setattr__(self, "image_size", tuple(int(side) for side in self.image_size))
+        for name in ("fx", "fy", "cx", "cy", "skew"):
+            object.__setattr__(self, name, float(getattr(self, name)))
+        if len(self.image_size) != 2 or min(self.image_size) < 1:
+            raise ModelError(f"The image size must be a positive width and height, not {self.image_size}.")
+        if not all(
+            abs(n) < 1e30 for n in (self.fx, self.fy, self.cx, self.cy, self.skew, *self.coefficients)
+        ):
+            raise ModelError("A camera's intrinsics and coefficients must be finite numbers.")
+        if min(self.fx, self.fy) < 1e-6:
+            raise ModelError(f"Focal lengths must be positive, not fx {self.fx:g} and fy {self.fy:g}.")
+        if self._lens.knots is not None and not (self.r_max is not None and 1e-6 < self.r_max < 1e6):
+            raise ModelError(f"{self.model} needs a positive r_max, the radius of its last knot.")
+        if len(self.coefficients) != len(names := self.coefficient_names):
+            count = len(self.coefficients)
+            raise ModelError(f"{self.model} has {len(names)} coefficients ({' '.join(names)}), not {count}.")
+        if self.model.endswith(FIELD) != (self.field is not None):
+            raise ModelError(f"A camera has a correction field exactly if its model's name ends in {FIELD}.")
+        if self.field is not None and not self.field.is_one_to_one:
+            raise ModelError("The correction field is so steep that it could fold the image.")
+
+    @property
+    def matrix(self) -> Array:
+        """The 3x3 camera matrix."""
+        return np.array([[self.fx, self.skew, self.cx], [0, self.fy, self.cy], [0, 0, 1]])
+
+    @property
+    def coefficient_names(self) -> tuple[str, ...]:
+        return self._lens.warp.names
+
+    @property
+    def max_angle(self) -> float:
+        """The camera is one-to-one for rays within this angle of its axis, in radians."""
+        return self._lens.projection.angle(self._limit)
+
+    def project(self, points: ArrayLike) -> Array:
+        """(..., 3) points in the camera frame to (..., 2) pixels."""
+        return map_points(lambda *ray: self._to_pixels(*self._lens.projection.to_plane(*ray)), points, 3, 2)
+
+    def unproject(self, pixels: ArrayLike) -> Array:
+        """(..., 2) pixels to (..., 3) unit rays."""
+        return map_points(self._to_ray, pixels, 2, 3)
+
+    def undistort_points(self, pixels: ArrayLike) -> Array:
+        """(..., 2) pixels to where a pinhole camera with the same `matrix` would see them."""
+
+        def undistort(u: Array, v: Array) -> Pair:
+            ideal = PERSPECTIVE.to_plane(*self._to_ray(u, v)) if self._lens.on_angle else self._to_ideal(u, v)
+            return self._scale(*ideal)
+
+        return map_points(undistort, pixels, 2, 2)
+
+    def distort_points(self, pixels: ArrayLike) -> Array:
+        """The inverse of `undistort_points`."""
+        return map_points(lambda u, v: self._pinhole_to_pixels(*self._normalise(u, v)), pixels, 2, 2)
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The cached model may hold a user's function, which need not pickle.
+        return {entry.name: getattr(self, entry.name) for entry in fields(self)}
+
+    @cached_property
+    def _lens(self) -> Model:
+        return find_model(self.model, self.r_max)
+
+    @cached_property
+    def _k(self) -> Array:
+        return self._lens.warp_arguments(np.array(self.coefficients), self.fx, self.skew)
+
+    @cached_property
+    def _limit(self) -> float:
+        return self._lens.limit(self._k)
+
+    def _pinhole_to_pixels(self, x: Array, y: Array) -> Pair:
+        """Pixels of the rays (x, y, 1). The arrays broadcast, and float32 stays float32."""
+        if self._lens.on_angle:
+            x, y = self._lens.projection.to_plane(x, y, np.ones((), x.dtype))
+        return self._to_pixels(x, y)
+
+    def _to_pixels(self, x: Array, y: Array) -> Pair:
+        xd, yd = self._lens.warp.apply(self._k, x, y)
+        if self.field is not None:
+            xd, yd = self.field.apply(xd, yd)
+        # Rows and columns of a map are short, so this spares most maps the test of every pixel.
+        if not np.abs(x).max(initial=0) ** 2 + np.abs(y).max(initial=0) ** 2 <= self._limit**2:
+            xd, yd = keep_where(x * x + y * y <= self._limit**2, xd, yd)
+        return self._scale(xd, yd)
+
+    def _to_ideal(self, u: Array, v: Array) -> Pair:
+        xd, yd = self._normalise(u, v)
+        if self.field is not None:
+            xd, yd = self.field.invert(xd, yd)
+        return self._lens.warp.invert(self._k, xd, yd, self._limit)
+
+    def _to_ray(self, u: Array, v: Array) -> Triple:
+        return self._lens.projection.to_ray(*self._to_ideal(u, v))
+
+    def _scale(self, x: Array, y: Array) -> Pair:
+        u = self.fx * x + self.cx
+        return (u + self.skew * y if self.skew else u), self.fy * y + self.cy
+
+    def _normalise(self, u: Array, v: Array) -> Pair:
+        y = (v - self.cy) / self.fy
+        return ((u - self.skew * y if self.skew else u) - self.cx) / self.fx, y

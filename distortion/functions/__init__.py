@@ -1,0 +1,1 @@
+"""Distortion functions f(r), from which warps are composed."""

@@ -1,0 +1,1 @@
+"""Warps of the plane, from ideal coordinates (x, y) to distorted ones."""
