@@ -1,0 +1,40 @@
+"""The `lenswright` command. Commands import what they need when they run, so that help is quick."""
+
+from __future__ import annotations
+
+import sys
+
+from .app import app
+from .terminal import fail
+
+_NO_LIBGL = (
+    "OpenCV cannot load because the system library {} is missing. Either install it "
+    "(apt-get install libgl1 libglib2.0-0) or use OpenCV's build that needs no screen: "
+    "pip uninstall -y opencv-python && pip install opencv-python-headless"
+)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A console that lacks a character of a file's name must not end the run.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        app()
+    except ImportError as error:
+        for library in ("libGL", "libglib", "libgthread", "libxcb"):
+            if library in str(error):
+                fail(_NO_LIBGL.format(library))
+        raise
+    except MemoryError:
+        fail("The computer ran out of memory. Use fewer or smaller photos, or --jobs 1.")
+    except Exception as error:
+        from ...detection import DetectionError
+        from ...distortion import ModelError
+        from ..errors import CalibrationError, FileError
+
+        if isinstance(error, DetectionError | ModelError | CalibrationError | FileError):
+            fail(str(error))
+        if isinstance(error, OSError) and error.filename:
+            fail(f"Cannot use {error.filename}: {error.strerror}. Check the path and its permissions.")
+        raise

@@ -1,0 +1,100 @@
+"""What a calibration gives back."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from os import PathLike
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..detection import Finding, Observations
+from ..distortion import Camera
+from ..distortion.arrays import Array
+
+Verdict = Literal["good", "weak", "unusable"]
+
+
+@dataclass(frozen=True, eq=False)
+class ViewFit:
+    """How one input took part. An unused view has a `reason` and no pose."""
+
+    name: str
+    used: bool
+    corners: int
+    """How many were detected, outliers included."""
+    reason: str | None = None
+    rotation: tuple[float, float, float] | None = None
+    """Rotation vector, from the board's frame to the camera's."""
+    translation: tuple[float, float, float] | None = None
+    rms: float | None = None
+    residuals: Array = field(default_factory=lambda: np.empty((0, 2)))
+    """(corners, 2): projected minus detected pixels, outliers included; NaN where there is no projection."""
+    outliers: NDArray[np.intp] = field(default_factory=lambda: np.empty(0, np.intp))
+    """Indices of the corners that were set aside."""
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A model that `auto` tried. One that failed has a `reason` and no errors."""
+
+    model: str
+    coefficients: int
+    rms: float | None = None
+    held_out: float | None = None
+    """Mean error in pixels on views that the fit did not see."""
+    reason: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class BoardShape:
+    """How the real board departs from its drawing, in the unit of the board points."""
+
+    description: str
+    points: Array
+    """(n, 3) as drawn."""
+    offsets: Array
+    """(n, 3) to be added."""
+
+
+@dataclass(frozen=True, eq=False)
+class Uncertainty:
+    deviations: dict[str, float]
+    """Standard deviation of each fitted intrinsic and coefficient, by name; inf if the data leaves it free."""
+    projection: Array
+    """(rows, columns) on an even grid from edge to edge of the image: the expected (RMS) error in pixels
+    of a projected ray, after the best rotation. NaN where the camera is not valid."""
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """A camera with its evidence. One that was read from another tool's file has the camera alone."""
+
+    camera: Camera
+    observations: Observations | None = None
+    views: tuple[ViewFit, ...] = ()
+    """One for each of `observations.views`."""
+    objective: float | None = None
+    """J: the sum of squared pixel errors over the corners that were kept."""
+    rms: float | None = None
+    """sqrt(J / corners kept)."""
+    held_out: float | None = None
+    verdict: Verdict | None = None
+    findings: tuple[Finding, ...] = ()
+    """The gravest first."""
+    next_photo: str | None = None
+    """The photo that would help most, in words."""
+    uncertainty: Uncertainty | None = None
+    board_shape: BoardShape | None = None
+    ranking: tuple[Candidate, ...] = ()
+    """What `auto` tried, simplest first."""
+    choice: str | None = None
+    """Why `auto` chose this model."""
+    plain: bool = False
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write calibration.json, which `load` reads back exactly."""
+        from .formats.native import save
+
+        save(self, path)
