@@ -1,0 +1,135 @@
+"""Lattices of separate circles or squares."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ..photos.photo import Pixels
+from .geometry import MIN_POINTS, sound_points
+from .grid import Cells, Grid, Mask, cross, in_cells
+from .growth import grow
+from .sampling import Floats, reduced, to_full_size
+
+# Side of the reduced copy, and the share of it over which the threshold adapts.
+_PASSES = ((1000, 0.15), (1000, 0.5), (2400, 0.03))
+_MIN_AREA = 12
+_MAX_BLOBS = 5000
+_MAX_SEEDS = 40
+# Area over that of the ellipse with the same moments: 1 for a circle and 0.955 for a square, at any tilt.
+_MIN_FILL = 0.92
+_MAX_MISS = 0.25
+_MAX_SIZE_RATIO = 1.35
+_SQUARE = np.array([[0, 0], [1, 0], [0, 1], [1, 1]])
+
+
+@dataclass(frozen=True)
+class BlobGrid:
+    grid: Grid
+    area: float
+    """Of one blob, as a share of a lattice cell."""
+    dark: bool
+
+
+@dataclass(frozen=True)
+class _Blobs:
+    centres: Floats
+    areas: Floats
+    moments: Floats
+    """(n, 2, 2) covariances, which show how each blob is foreshortened."""
+
+
+def find_blob_grid(image: Pixels, expected: int) -> BlobGrid | None:
+    """The largest lattice of like blobs. The search ends early once it has `expected` of them."""
+    best = None
+    for dark in (True, False):
+        for side, window in _PASSES:
+            small = reduced(image, side).clip(0, 255).astype(np.uint8)
+            lattice = _largest_lattice(_blobs(small if dark else 255 - small, window))
+            if lattice and (best is None or len(lattice[0]) > len(best.grid)):
+                grid, area = lattice
+                best = BlobGrid(Grid(grid.cells, to_full_size(grid.pixels, small, image)), area, dark)
+            if best and len(best.grid) >= expected:
+                return best
+        if best:
+            break
+    return best
+
+
+def _blobs(small: Pixels, window: float) -> _Blobs:
+    smooth = cv2.GaussianBlur(small, (3, 3), 0)
+    size = int(window * max(small.shape)) | 1
+    darker = cv2.subtract(cv2.blur(smooth, (size, size)), smooth)
+    ink = (darker > max(2.0, 0.1 * float(np.percentile(darker[::4, ::4], 99.5)))).astype(np.uint8)
+    rows = []
+    for contour in cv2.findContours(ink, cv2.RETR_LIST, cv2.CHAIN_APPROX_NONE)[0]:
+        # A positive oriented area marks the outline of a hole.
+        if len(contour) < _MIN_AREA or cv2.contourArea(contour, oriented=True) > -_MIN_AREA:
+            continue
+        left, top, width, height = cv2.boundingRect(contour)
+        if min(left, top, small.shape[1] - left - width, small.shape[0] - top - height) < 1:
+            continue
+        m = cv2.moments(contour)
+        area = m["m00"]
+        xx, xy, yy = m["mu20"] / area, m["mu11"] / area, m["mu02"] / area
+        if area**2 > (_MIN_FILL * 4 * np.pi) ** 2 * (xx * yy - xy * xy) > 0:
+            # The outline runs through the outermost pixels' centres, half a pixel inside the blob.
+            rows.append((m["m10"] / area, m["m01"] / area, area + len(contour) / 2, xx, xy, xy, yy))
+    table = np.reshape(rows, (-1, 7))
+    table = table[np.argsort(-table[:, 2], kind="stable")[:_MAX_BLOBS]]
+    return _Blobs(table[:, :2], table[:, 2], table[:, 3:].reshape(-1, 2, 2))
+
+
+def _largest_lattice(blobs: _Blobs) -> tuple[Grid, float] | None:
+    lattices = []
+    untried = np.full(len(blobs.areas), len(blobs.areas) >= MIN_POINTS)
+    for _ in range(_MAX_SEEDS):
+        if not untried.any():
+            break
+        first = int(untried.argmax())
+        untried[first] = False
+        if lattice := _lattice_from(blobs, first):
+            lattices.append(lattice)
+            untried[_nearest(blobs, lattice[0].pixels)] = False
+    return max(lattices, key=lambda lattice: len(lattice[0]), default=None)
+
+
+def _lattice_from(blobs: _Blobs, first: int) -> tuple[Grid, float] | None:
+    # Undoing the blob's own foreshortening makes its nearest neighbours those on the board.
+    offsets = blobs.centres - blobs.centres[first]
+    upright = offsets @ np.linalg.cholesky(np.linalg.inv(blobs.moments[first]))
+    distances = np.linalg.norm(upright, axis=1)
+    distances[(np.abs(np.log(blobs.areas / blobs.areas[first])) > np.log(2.5)) | (distances == 0)] = np.inf
+    near = np.argsort(distances)[:4]
+    square_on = np.abs(upright[near] @ upright[near[0]]) < 0.4 * distances[near] * distances[near[0]]
+    others = near[square_on & (distances[near] < 1.5 * distances[near[0]])]
+    if not len(others):
+        return None
+    axes = offsets[[near[0], others[0]]]
+    if cross(axes[0], axes[1]) < 0:
+        axes = axes[::-1]
+    share = float(blobs.areas[first] / cross(axes[0], axes[1]))
+
+    def locate(cells: Cells, maps: Floats) -> tuple[Floats, Mask]:
+        nearest = _nearest(blobs, maps[:, 0])
+        miss = np.linalg.norm(in_cells(blobs.centres[nearest] - maps[:, 0], maps[:, 1:3]), axis=1)
+        area, wanted = blobs.areas[nearest], share * cross(maps[:, 1], maps[:, 2])
+        alike = (area < wanted * _MAX_SIZE_RATIO**2) & (wanted < area * _MAX_SIZE_RATIO**2)
+        return blobs.centres[nearest], (miss < _MAX_MISS) & alike
+
+    guess = Grid(_SQUARE, blobs.centres[first] + _SQUARE @ axes)
+    pixels, found = locate(_SQUARE, guess.local_maps(_SQUARE))
+    if not found.all():
+        return None
+    grid = grow(Grid(_SQUARE, pixels), locate)
+    grid = grid.where(sound_points(grid))
+    if not len(grid):
+        return None
+    maps = grid.local_maps(grid.cells)
+    return grid, float(np.median(blobs.areas[_nearest(blobs, grid.pixels)] / cross(maps[:, 1], maps[:, 2])))
+
+
+def _nearest(blobs: _Blobs, pixels: Floats) -> Cells:
+    return np.asarray(((blobs.centres**2).sum(axis=1) - 2 * pixels @ blobs.centres.T).argmin(axis=1))

@@ -1,0 +1,50 @@
+"""The check that every grid passes before it is believed."""
+
+from __future__ import annotations
+
+import cv2
+import numpy as np
+
+from .grid import Grid, Mask, cross, in_cells
+
+MIN_POINTS = 9
+_MIN_NEIGHBOURS = 3
+# How far a point may lie from where its neighbours put it, in cells.
+_ALWAYS_NEAR = 0.06
+_NEVER_NEAR = 0.35
+_TIMES_TYPICAL = 6.0
+_ROUGH = 0.06
+
+
+def sound_points(grid: Grid) -> Mask:
+    """The points that lie on one smooth, unfolded lattice; none if too few of them do."""
+    keep = np.ones(len(grid), bool)
+    while keep.sum() >= MIN_POINTS:
+        kept = grid.where(keep)
+        neighbours = kept.neighbours(kept.cells)
+        bad = (neighbours < _MIN_NEIGHBOURS) | ~_in_largest_patch(kept)
+        if not bad.any():
+            maps = kept.local_maps(kept.cells, leave_out=True)
+            miss = np.linalg.norm(in_cells(kept.pixels - maps[:, 0], maps[:, 1:3]), axis=1)
+            miss[cross(maps[:, 1], maps[:, 2]) <= 0] = np.inf
+            # At the rim the prediction is an extrapolation, which errs more.
+            excess = miss * neighbours / 8
+            typical = float(np.median(excess))
+            limit = max(_ALWAYS_NEAR, _TIMES_TYPICAL * typical)
+            excess = np.maximum(excess / min(limit, _NEVER_NEAR), miss / _NEVER_NEAR)
+            if excess.max() <= 1:
+                return keep & (typical < _ROUGH and np.ptp(kept.cells, axis=0).min() >= 2)
+            # A bad point also spoils its neighbours' predictions, so only the worst go at once.
+            bad = excess >= max(1.0, 0.8 * excess.max())
+        keep[np.flatnonzero(keep)[bad]] = False
+    return np.zeros(len(grid), bool)
+
+
+def _in_largest_patch(grid: Grid) -> Mask:
+    cells = grid.cells - grid.cells.min(axis=0)
+    occupied = np.zeros(cells.max(axis=0) + 1, np.uint8)
+    occupied[*cells.T] = 1
+    labels = cv2.connectedComponents(occupied)[1][*cells.T].astype(int)
+    sizes = np.bincount(labels)
+    # Something lying across the board may cut it in two; only crumbs are dropped.
+    return np.asarray(sizes[labels] >= min(sizes.max(), MIN_POINTS))

@@ -1,0 +1,93 @@
+"""Points of a lattice, and the smooth map from lattice to image that they define.
+
+Maps are local quadratics rather than one homography, so they hold through a fisheye lens and on bent paper.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .sampling import Floats
+
+Cells = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+
+_REACH = 3
+_SPAN = np.arange(-_REACH, _REACH + 1)
+_STENCIL = np.stack(np.meshgrid(_SPAN, _SPAN), axis=-1).reshape(-1, 2)
+_RING = _STENCIL[np.abs(_STENCIL).max(axis=1) == 1]
+_SIDES = _RING[np.abs(_RING).sum(axis=1) == 1]
+_WEIGHTS = np.exp(-(_STENCIL**2).sum(axis=1) / (2 * 1.2**2))
+# Keeps the curvature at zero where the neighbours do not determine it.
+_RIDGE = np.diag([1e-9, 1e-9, 1e-9, 1e-4, 1e-4, 1e-4])
+
+
+def monomials(offsets: Floats) -> Floats:
+    """(..., 6) terms 1, a, b, a², ab, b² of (..., 2) lattice offsets."""
+    a, b = offsets[..., 0], offsets[..., 1]
+    return np.stack([np.ones_like(a), a, b, a * a, a * b, b * b], axis=-1)
+
+
+_TERMS = monomials(_STENCIL.astype(float))
+_PRODUCTS = (_TERMS[:, :, None] * _TERMS[:, None]).reshape(-1, 36)
+
+
+def cross(first: Floats, second: Floats) -> Floats:
+    return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]
+
+
+def in_cells(offsets: Floats, axes: Floats) -> Floats:
+    """(n, 2) image offsets in units of the (n, 2, 2) lattice axes."""
+    area = cross(axes[:, 0], axes[:, 1])
+    along = np.stack([cross(offsets, axes[:, 1]), cross(axes[:, 0], offsets)], axis=1)
+    return along / np.where(np.abs(area) < 1e-9, 1e-9, area)[:, None]
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """The second lattice axis is clockwise from the first in the image, as y is from x."""
+
+    cells: Cells
+    """(n, 2) lattice coordinates."""
+    pixels: Floats
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def where(self, keep: Mask) -> Grid:
+        return Grid(self.cells[keep], self.pixels[keep])
+
+    def local_maps(self, at: Cells, *, leave_out: bool = False) -> Floats:
+        """(m, 6, 2) coefficients of `monomials` around each cell: its position, two axes and curvature."""
+        index = self._index(at[:, None] + _STENCIL)
+        weights = (index >= 0) * _WEIGHTS
+        if leave_out:
+            weights[:, len(_STENCIL) // 2] = 0
+        normal = (weights @ _PRODUCTS).reshape(-1, 6, 6) + _RIDGE
+        middle = self.pixels.mean(axis=0)
+        maps = np.linalg.solve(normal, _TERMS.T @ (weights[..., None] * (self.pixels - middle)[index]))
+        maps[:, 0] += middle
+        return np.asarray(maps, float)
+
+    def neighbours(self, at: Cells) -> Cells:
+        """How many of the eight cells around each one are in the grid."""
+        return np.asarray((self._index(at[:, None] + _RING) >= 0).sum(axis=1))
+
+    def frontier(self) -> Cells:
+        """The empty cells that share a side with the grid."""
+        low = self.cells.min(axis=0) - 1
+        marked = np.zeros(np.ptp(self.cells, axis=0) + 3, bool)
+        marked[*(self.cells[:, None] + _SIDES - low).reshape(-1, 2).T] = True
+        marked[*(self.cells - low).T] = False
+        return np.asarray(np.argwhere(marked) + low)
+
+    def _index(self, at: Cells) -> Cells:
+        """Where each cell is in the grid's arrays, or -1."""
+        low, high = self.cells.min(axis=0) - 1, self.cells.max(axis=0) + 1
+        table = np.full(high - low + 1, -1)
+        table[*(self.cells - low).T] = np.arange(len(self))
+        shifted = np.minimum(np.maximum(at, low), high) - low
+        return table[shifted[..., 0], shifted[..., 1]]

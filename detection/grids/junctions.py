@@ -1,0 +1,88 @@
+"""Recognises the corners of a checkerboard near predicted places.
+
+By convention, a corner whose lattice coordinates have an even sum has its dark squares
+towards (-, -) and (+, +).
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..photos.photo import Pixels
+from .grid import Cells, Grid, Mask, cross
+from .growth import grow
+from .sampling import Floats, inside, sample_frames
+
+WINDOW = 0.3
+"""How far around a corner the four squares are compared, as a share of their side."""
+
+_HALF, _SEARCH = 5, 6
+_STEPS = (np.arange(2 * (_HALF + _SEARCH)) - (_HALF + _SEARCH - 0.5)) / _HALF
+_OFFSETS = np.arange(2 * (_HALF + _SEARCH)) - np.arange(2 * _SEARCH + 1)[:, None] - (_HALF - 0.5)
+# One row for each searched position: the mean over the window, and its right half less its left half.
+_MEAN = ((np.abs(_OFFSETS) < _HALF) / (2 * _HALF)).astype(np.float32)
+_STEP = (_MEAN * np.sign(_OFFSETS)).astype(np.float32)
+
+# The corner of a lone square correlates with the pattern by 0.58, and has an imbalance of 1.41.
+_MIN_CORRELATION = 0.68
+_MAX_IMBALANCE = 0.6
+_MIN_SHARE_OF_CONTRAST = 0.2
+_MIN_SQUARE_PIXELS = 4.0
+
+
+def trace(image: Pixels, seed: Grid, window: float = WINDOW) -> Grid | None:
+    """Every corner that can be reached from the seed, to about a fiftieth of a square."""
+    maps = seed.local_maps(seed.cells)
+    maps[:, 0] = seed.pixels
+    pixels, found, contrast = _locate(image, seed.cells, maps, window)
+    if found.sum() < 4:
+        return None
+    faintest = _MIN_SHARE_OF_CONTRAST * np.median(contrast[found])
+
+    def locate(cells: Cells, maps: Floats) -> tuple[Floats, Mask]:
+        pixels, found, contrast = _locate(image, cells, maps, window)
+        return pixels, found & (contrast > faintest)
+
+    return grow(Grid(seed.cells, pixels).where(found), locate)
+
+
+def with_true_colours(image: Pixels, grid: Grid) -> Grid:
+    """The grid, shifted by a cell if that is needed to follow the convention."""
+    axes = grid.local_maps(grid.cells)[:, 1:3]
+    values = sample_frames(image, grid.pixels, axes, np.array([-0.1, 0.1]))
+    light_diagonal = values[:, 0, 0] + values[:, 1, 1] - values[:, 0, 1] - values[:, 1, 0]
+    return Grid(grid.cells + [int(light_diagonal @ _signs(grid.cells) > 0), 0], grid.pixels)
+
+
+def _signs(cells: Cells) -> Pixels:
+    return np.asarray(1 - 2 * (cells.sum(axis=1) % 2), np.float32)
+
+
+def _locate(image: Pixels, cells: Cells, maps: Floats, window: float) -> tuple[Floats, Mask, Floats]:
+    """Slides the pattern over patches that are sampled along the lattice, so size and tilt do not matter."""
+    axes = maps[:, 1:3]
+    patches = sample_frames(image, maps[:, 0], axes, _STEPS * window)
+    patches -= patches.mean(axis=(1, 2), keepdims=True)
+    rows_mean, rows_step = _MEAN @ patches, _STEP @ patches
+    contrast = rows_step @ _STEP.T * -_signs(cells)[:, None, None]
+    variance = _MEAN @ patches**2 @ _MEAN.T - (rows_mean @ _MEAN.T) ** 2
+    correlation = contrast / np.sqrt(np.maximum(variance, 0) + 0.25)
+
+    each = np.arange(len(cells))
+    row, column = np.divmod(correlation.reshape(len(cells), -1).argmax(axis=1), 2 * _SEARCH + 1)
+    found = (np.minimum(row, column) > 0) & (np.maximum(row, column) < 2 * _SEARCH)
+    row, column = row.clip(1, 2 * _SEARCH - 1), column.clip(1, 2 * _SEARCH - 1)
+    peak = correlation[each, row, column]
+    before = np.stack([correlation[each, row, column - 1], correlation[each, row - 1, column]], axis=1)
+    after = np.stack([correlation[each, row, column + 1], correlation[each, row + 1, column]], axis=1)
+    fraction = (0.5 * (after - before) / np.maximum(2 * peak[:, None] - before - after, 1e-6)).clip(-1, 1)
+    shift = (np.stack([column, row], axis=1) + fraction - _SEARCH) * window / _HALF
+    pixels = maps[:, 0] + (shift[:, None] @ axes)[:, 0]
+
+    imbalance = np.hypot(
+        (rows_mean[each, row] * _STEP[column]).sum(axis=1), (rows_step[each, row] * _MEAN[column]).sum(axis=1)
+    )
+    strength = contrast[each, row, column]
+    narrowest = cross(axes[:, 0], axes[:, 1]) / (np.linalg.norm(axes, axis=2).max(axis=1) + 1e-9)
+    found &= (peak > _MIN_CORRELATION) & (imbalance < _MAX_IMBALANCE * strength)
+    return pixels, found & (narrowest > _MIN_SQUARE_PIXELS) & inside(image, pixels, 3), strength.astype(float)

@@ -1,0 +1,131 @@
+"""Sub-pixel circles and squares, from their outlines.
+
+Outlines are measured in lattice coordinates, where they are true circles and squares again. So a
+circle's centre is free of the bias that perspective and distortion give to the centroid of its image.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..photos.photo import Pixels
+from .blobs import BlobGrid
+from .grid import Grid, Mask, cross, monomials
+from .sampling import Floats, edge_sigma, inside, photo_blur, sample, smoothed_region
+
+CORNERS = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
+"""Of a square, clockwise from the top left."""
+
+_CUT = np.linspace(-1, 1, 17)
+_ROUNDS = 4
+_ANGLES = np.arange(48) * np.pi / 24
+_RAYS = np.stack([np.cos(_ANGLES), np.sin(_ANGLES)], axis=1)
+# The sides of a square, each leading up to the corner of the same index.
+_NORMALS = np.array([[-1.0, 0], [0, -1], [1, 0], [0, 1]])
+_TANGENTS = np.roll(_NORMALS, -1, axis=0)
+_ALONG_SIDE = np.linspace(-0.7, 0.7, 12)
+# The outline's departure from its shape, as a share of the radius. A square taken for a circle has 0.11.
+_ALWAYS_TRUE, _NEVER_TRUE, _TIMES_TYPICAL = 0.02, 0.06, 4.0
+
+
+@dataclass(frozen=True)
+class Outlines:
+    grid: Grid
+    clean: Mask
+    blur: float
+    radius: float
+    """A circle's radius or half a square's side, in cells."""
+    corners: Floats | None = None
+    """(n, 4, 2) for squares, in the order of `CORNERS`."""
+
+
+def refine_circles(image: Pixels, blobs: BlobGrid) -> Outlines:
+    radius = np.sqrt(blobs.area / np.pi)
+    tracer = _Tracer(image, blobs, radius)
+    # The second harmonic takes up what the local map gets wrong about the tilt.
+    harmonics = np.column_stack([np.ones(len(_ANGLES)), _RAYS, np.cos(2 * _ANGLES), np.sin(2 * _ANGLES)])
+    fit = np.tile([radius, 0, 0, 0, 0], (len(blobs.grid), 1))
+    for _ in range(_ROUNDS):
+        radii = fit @ harmonics.T
+        radii += tracer.edges(radii[..., None] * _RAYS, _RAYS)
+        fit = radii @ np.linalg.pinv(harmonics).T
+        misfit = (radii - fit @ harmonics.T).std(axis=1)
+        tracer.move(tracer.to_image(fit[:, None, 1:3])[:, 0])
+        fit[:, 1:3] = 0
+    return tracer.result(misfit, float(np.median(fit[:, 0])))
+
+
+def refine_squares(image: Pixels, blobs: BlobGrid, true_radius: float | None) -> Outlines:
+    """Glare and ink spread move all edges in or out. Knowing `true_radius` allows that to be undone."""
+    radius = np.sqrt(blobs.area) / 2
+    tracer = _Tracer(image, blobs, radius)
+    normals = np.repeat(_NORMALS, len(_ALONG_SIDE), axis=0)
+    lines = np.tile([radius, 0], (len(blobs.grid), 4, 1))  # Each side's distance from the centre, and slope.
+    for round_ in range(_ROUNDS):
+        if round_:
+            centres = (lines[:, :, :1] * _NORMALS).sum(axis=1) / 2
+            tracer.move(tracer.to_image(centres[:, None])[:, 0])
+            lines[..., 0] -= centres @ _NORMALS.T
+        radius = float(np.median(lines[..., 0]))
+        terms = np.stack([np.ones_like(_ALONG_SIDE), radius * _ALONG_SIDE])
+        distances = lines @ terms
+        points = distances[..., None] * _NORMALS[:, None] + terms[1, :, None] * _TANGENTS[:, None]
+        distances += tracer.edges(points.reshape(len(lines), -1, 2), normals).reshape(distances.shape)
+        lines = distances @ np.linalg.pinv(terms)
+        misfit = (distances - lines @ terms).std(axis=2).max(axis=1)
+    if true_radius is not None:
+        axes = tracer.maps[:, 1:3]
+        heights = np.tile(cross(axes[:, 0], axes[:, 1])[:, None] / np.linalg.norm(axes, axis=2)[:, ::-1], 2)
+        # Sharpening in the camera often differs between rows and columns, so each axis has its own spread.
+        spread = ((lines[..., 0] - true_radius) * heights).reshape(-1, 2, 2).mean(axis=1)
+        lines[..., 0] -= np.tile(np.median(spread, axis=0), 2) / heights
+    equations = _NORMALS - lines[..., 1:] * _TANGENTS
+    pairs = np.stack([equations, np.roll(equations, -1, axis=1)], axis=2)
+    corners = np.linalg.pinv(pairs) @ np.stack([lines[..., :1], np.roll(lines[..., :1], -1, axis=1)], axis=2)
+    return tracer.result(misfit, radius, tracer.to_image(corners[..., 0]))
+
+
+class _Tracer:
+    """Finds the blobs' edges along short cuts, which narrow to the blur as the outline settles."""
+
+    def __init__(self, image: Pixels, blobs: BlobGrid, radius: float) -> None:
+        self._image, self._cells, self._sign = image, blobs.grid.cells, 1 if blobs.dark else -1
+        self.move(blobs.grid.pixels)
+        self._side = np.sqrt(np.abs(cross(self.maps[:, 1], self.maps[:, 2])))
+        self._region, self._origin = smoothed_region(
+            image, blobs.grid.pixels, np.abs(self.maps[:, 1:3]).max() * 2
+        )
+        self._widest = max(0.03, min(0.7 * radius, 0.9 * (0.5 - radius) + 0.03))
+        self._reach = np.full(len(self._cells), self._widest)
+        self._sigmas = np.zeros(len(self._cells))
+        self._whole = np.ones(len(self._cells), bool)
+
+    def move(self, centres: Floats) -> None:
+        self.maps = Grid(self._cells, centres).local_maps(self._cells)
+        self.maps[:, 0] = centres
+
+    def to_image(self, offsets: Floats) -> Floats:
+        """(n, k, 2) lattice offsets from each blob's centre, as pixels."""
+        return monomials(offsets) @ self.maps
+
+    def edges(self, points: Floats, normals: Floats) -> Floats:
+        """How far outwards along its normal the edge lies from each of (n, k, 2) lattice offsets."""
+        middles = self.to_image(points)
+        cuts = self._reach[:, None, None] * normals
+        outwards = (self.to_image(points + cuts) - self.to_image(points - cuts)) / 2
+        x, y = np.moveaxis((middles - self._origin)[..., None] + outwards[..., None] * _CUT, 2, 0)
+        slopes = np.maximum(self._sign * np.diff(sample(self._region, x, y), axis=-1), 0)
+        # Squared, so that noise and uneven light beside the edge have little pull.
+        weights = slopes**2 + 1e-12
+        offsets = weights @ ((_CUT[1:] + _CUT[:-1]) / 2) / weights.sum(axis=-1) * self._reach[:, None]
+        sigmas = np.median(edge_sigma(slopes, np.asarray(_CUT[1] - _CUT[0])), axis=1) * self._reach
+        self._reach = np.minimum(3.5 * sigmas + offsets.std(axis=1), self._widest)
+        self._sigmas, self._whole = sigmas * self._side, inside(self._image, middles, 1.5).all(axis=1)
+        return np.asarray(offsets)
+
+    def result(self, misfit: Floats, radius: float, corners: Floats | None = None) -> Outlines:
+        limit = np.clip(_TIMES_TYPICAL * np.median(misfit), _ALWAYS_TRUE * radius, _NEVER_TRUE * radius)
+        grid = Grid(self._cells, self.maps[:, 0])
+        return Outlines(grid, self._whole & (misfit < limit), photo_blur(self._sigmas), radius, corners)

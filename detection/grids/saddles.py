@@ -1,0 +1,73 @@
+"""The cheap way to a first square of a checkerboard of any size: saddle points of the brightness."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import cv2
+import numpy as np
+
+from ..photos.photo import Pixels
+from .grid import Grid, cross
+from .sampling import Floats, Samples, sample, sample_frames
+
+_SIGMA = 1.4
+_MAX_PEAKS = 3000
+_MAX_SADDLES = 200
+_NEIGHBOURS = 5
+_ANGLES = np.arange(16) * np.pi / 8
+_RING_RADIUS = 3.5
+# A square with a rim of its eight neighbours.
+_STEPS = np.array([-0.25, 0.2, 0.5, 0.8, 1.25])
+_PATTERN = np.outer([-1, 1, 1, 1, -1], [-1, 1, 1, 1, -1]).ravel().astype(np.float32)
+_PATTERN = (_PATTERN - _PATTERN.mean()) / np.linalg.norm(_PATTERN - _PATTERN.mean())
+_MIN_CORRELATION = 0.8
+_SQUARE = np.array([[0, 0], [1, 0], [0, 1], [1, 1]])
+
+
+def saddle_seeds(small: Pixels) -> Iterator[Grid]:
+    """Single squares in a reduced copy, the most convincing first."""
+    kernel = cv2.getGaussianKernel(9, _SIGMA, cv2.CV_32F)
+    smooth = np.asarray(cv2.sepFilter2D(small, cv2.CV_32F, kernel, kernel), np.float32)
+    points, phases = _saddles(smooth)
+    if len(points) <= _NEIGHBOURS:
+        return
+    offsets = points[None] - points[:, None]
+    # Along an edge of the board, the next corner has its colours the other way round.
+    opposite = (phases[None] * phases[:, None].conj()).real < 0
+    distances = np.where(opposite, offsets[..., 0] ** 2 + offsets[..., 1] ** 2, np.inf)
+    nearest = np.argpartition(distances, _NEIGHBOURS, axis=1)[:, :_NEIGHBOURS]
+    pairs = nearest[:, np.transpose(np.triu_indices(_NEIGHBOURS, 1))]
+    axes = offsets[np.arange(len(points))[:, None, None], pairs].reshape(-1, 2, 2)
+    origins = np.repeat(points, pairs.shape[1], axis=0)
+    area = cross(axes[:, 0], axes[:, 1])
+    axes[area < 0] = axes[area < 0, ::-1]
+    plausible = np.abs(area) > 0.3 * np.linalg.norm(axes, axis=2).prod(axis=1)
+    origins, axes = origins[plausible], axes[plausible]
+
+    values = sample_frames(smooth, origins, axes, _STEPS).reshape(-1, len(_PATTERN))
+    correlation = values @ _PATTERN / (values.std(axis=1) * len(_STEPS) + 1e-3)
+    for best in np.argsort(-np.abs(correlation), kind="stable"):
+        if abs(correlation[best]) < _MIN_CORRELATION:
+            return
+        yield Grid(_SQUARE + [int(correlation[best] > 0), 0], origins[best] + _SQUARE @ axes[best])
+
+
+def _saddles(smooth: Samples) -> tuple[Floats, Pixels]:
+    """The strongest points with two dark and two light sectors around them, and the sectors' phase."""
+    xx, yy, xy = (cv2.Sobel(smooth, cv2.CV_32F, *order) for order in ((2, 0), (0, 2), (1, 1)))
+    xx *= yy
+    xy *= xy
+    response = cv2.subtract(xy, xx)
+    highest = cv2.dilate(response, np.ones((5, 5), np.uint8))
+    peaks = np.flatnonzero((response >= highest) & (response > 0.25))
+    peaks = peaks[np.argsort(-response.ravel()[peaks], kind="stable")[:_MAX_PEAKS]]
+    y, x = np.divmod(peaks, smooth.shape[1])
+    ring = sample(
+        smooth, x[:, None] + _RING_RADIUS * np.cos(_ANGLES), y[:, None] + _RING_RADIUS * np.sin(_ANGLES)
+    )
+    harmonics = np.fft.rfft(ring, axis=1)
+    crossing = np.abs(harmonics[:, 2]) > 1.5 * np.hypot(np.abs(harmonics[:, 1]), np.abs(harmonics[:, 3]))
+    return np.stack([x, y], axis=1)[crossing][:_MAX_SADDLES].astype(float), harmonics[crossing, 2][
+        :_MAX_SADDLES
+    ]

@@ -1,0 +1,77 @@
+"""Grey values between pixels, and reduced copies."""
+
+from __future__ import annotations
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from ..photos.photo import Pixels
+
+Floats = NDArray[np.float64]
+Samples = NDArray[np.float32]
+
+_ROW = 16384
+SMOOTHING = 0.9
+"""Sigma in pixels. Interpolating between unsmoothed pixels would pull sharp edges towards the pixel grid."""
+
+
+def sample(image: Pixels, x: Pixels, y: Pixels) -> Samples:
+    """Bilinear values at positions of any shape. The image's border continues outwards."""
+    # remap takes 2-D maps with sides under 32,767.
+    width = max(1, min(x.size, _ROW))
+    maps = np.zeros((2, max(1, -(-x.size // width)) * width), np.float32)
+    maps[0, : x.size], maps[1, : x.size] = x.ravel(), y.ravel()
+    map_x, map_y = maps.reshape(2, -1, width)
+    values = cv2.remap(image, map_x, map_y, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+    return values.ravel()[: x.size].reshape(x.shape).astype(np.float32, copy=False)
+
+
+def sample_frames(image: Pixels, origins: Floats, axes: Floats, steps: Floats) -> Samples:
+    """(n, k, k) values at origin + steps[column] * axes[0] + steps[row] * axes[1]."""
+    across, down = (offsets.ravel() for offsets in np.meshgrid(steps, steps))
+    basis = np.array([np.ones_like(across), across, down], np.float32)
+    frames = np.concatenate([origins[:, None], axes], axis=1).astype(np.float32)
+    values = sample(image, frames[..., 0] @ basis, frames[..., 1] @ basis)
+    return values.reshape(len(origins), len(steps), len(steps))
+
+
+def inside(image: Pixels, pixels: Floats, margin: float) -> NDArray[np.bool_]:
+    far = np.array(image.shape[::-1]) - 1 - margin
+    return np.asarray(((pixels >= margin) & (pixels <= far)).all(axis=-1))
+
+
+def smoothed_region(image: Pixels, pixels: Floats, margin: float) -> tuple[Samples, Floats]:
+    """The smoothed part of the image around `pixels`, and the position of its first pixel."""
+    left, top = np.maximum(pixels.min(axis=0) - margin, 0).astype(int)
+    right, bottom = (pixels.max(axis=0) + margin).astype(int) + 2
+    kernel = cv2.getGaussianKernel(7, SMOOTHING, cv2.CV_32F)
+    region = image[top:bottom, left:right]
+    smooth = cv2.sepFilter2D(region, cv2.CV_32F, kernel, kernel, borderType=cv2.BORDER_REPLICATE)
+    return np.asarray(smooth, np.float32), np.array([left, top], float)
+
+
+def edge_sigma(slopes: Samples, step: Pixels) -> Floats:
+    """Width of Gaussian edges, from their slope at points `step` pixels apart along the last axis."""
+    area, energy = slopes.sum(axis=-1), (slopes**2).sum(axis=-1)
+    return np.asarray(step * area**2 / (energy + 1e-12) / (2 * np.sqrt(np.pi)), float)
+
+
+def photo_blur(sigmas: Floats) -> float:
+    """The typical edge width in the photo itself, from widths in its smoothed region."""
+    # Bilinear interpolation adds a variance of 1/6.
+    return float(np.sqrt(max(np.median(sigmas) ** 2 - SMOOTHING**2 - 1 / 6, 0.0)))
+
+
+def reduced(image: Pixels, max_side: int) -> Pixels:
+    height, width = image.shape[:2]
+    scale = max_side / max(height, width)
+    if scale >= 1:
+        return image
+    size = max(1, round(width * scale)), max(1, round(height * scale))
+    return cv2.resize(image, size, interpolation=cv2.INTER_AREA)
+
+
+def to_full_size(pixels: Pixels, small: Pixels, full: Pixels) -> Floats:
+    """Positions in a copy made by `reduced`, as positions in the original."""
+    return np.asarray((pixels + 0.5) * np.divide(full.shape[::-1], small.shape[::-1]) - 0.5, float)

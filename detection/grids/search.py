@@ -1,0 +1,80 @@
+"""The ladder of detectors for a checkerboard, from cheap to dear, with bounded work on every rung."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import islice
+
+import cv2
+import numpy as np
+
+from ..photos.photo import Pixels
+from .geometry import sound_points
+from .grid import Grid
+from .junctions import trace, with_true_colours
+from .opencv_seeds import classic_seeds, sector_seeds
+from .saddles import saddle_seeds
+from .sampling import reduced, to_full_size
+
+_FIRST_SIDE = 800
+_LARGEST_SIDE = 3200
+_OPENCV_SIDE = 640
+_SMALLEST_SIDE = 16
+_TRIES_PER_RUNG = 6
+# A smaller find may be a board in the background, or a piece of the real one.
+_CONVINCING_CORNERS = 20
+_CONVINCING_SHARE_OF_IMAGE = 0.1
+
+
+def find_corners(image: Pixels, size: tuple[int, int] | None) -> Grid | None:
+    """The most prominent checkerboard, or what can be seen of it. `size` is only a hint."""
+    enough = min(_CONVINCING_CORNERS, size[0] * size[1]) if size else _CONVINCING_CORNERS
+    grids: list[Grid] = []
+    if min(image.shape) < _SMALLEST_SIDE:
+        return None
+    for seeds in _rungs(image, size):
+        fresh = (seed for seed in seeds if not any(_overlaps(seed, grid) for grid in grids))
+        for seed in islice(fresh, _TRIES_PER_RUNG):
+            if (grid := trace(image, seed)) and (keep := sound_points(grid)).any():
+                grids.append(grid.where(keep))
+        if any(
+            len(grid) >= enough or _area(grid) > _CONVINCING_SHARE_OF_IMAGE * image.size for grid in grids
+        ):
+            break
+    return max(grids, key=lambda grid: len(grid) * np.sqrt(_area(grid)), default=None)
+
+
+def _rungs(image: Pixels, size: tuple[int, int] | None) -> Iterator[Iterator[Grid]]:
+    pyramid = [image]
+    while max(pyramid[-1].shape) > _FIRST_SIDE:
+        pyramid.append(cv2.pyrDown(pyramid[-1]))
+    first = len(pyramid) - 1
+    yield _scaled(saddle_seeds(pyramid[first]), 2**first)
+    # Coarser for blurred boards, then finer for distant ones.
+    pyramid.append(cv2.pyrDown(pyramid[first]))
+    for level in (first + 1, *range(first - 1, -1, -1)):
+        if max(pyramid[level].shape) <= _LARGEST_SIDE:
+            yield _scaled(saddle_seeds(pyramid[level]), 2**level)
+
+    small = reduced(image, _OPENCV_SIDE).clip(0, 255).astype(np.uint8)
+    even = cv2.createCLAHE(clipLimit=4.0).apply(small)
+    detectors = [classic_seeds(copy, size) for copy in (small, 255 - small) if size]
+    for seeds in (*detectors, sector_seeds(small), saddle_seeds(even), sector_seeds(even)):
+        yield (with_true_colours(image, Grid(s.cells, to_full_size(s.pixels, small, image))) for s in seeds)
+
+
+def _scaled(seeds: Iterator[Grid], scale: int) -> Iterator[Grid]:
+    return (Grid(seed.cells, seed.pixels * scale) for seed in seeds)
+
+
+def _area(grid: Grid) -> float:
+    return cv2.contourArea(cv2.convexHull(grid.pixels.astype(np.float32)))
+
+
+def _overlaps(seed: Grid, grid: Grid) -> bool:
+    """Whether a small seed would only lead to the same grid again."""
+    if len(seed) > len(grid):
+        return False
+    (x, y), (next_x, next_y) = seed.pixels[:2]
+    nearest = np.hypot(grid.pixels[:, 0] - x, grid.pixels[:, 1] - y).min()
+    return bool(nearest < 0.3 * np.hypot(next_x - x, next_y - y))

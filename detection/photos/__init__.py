@@ -1,0 +1,16 @@
+"""Photo files, read as the sensor saw them."""
+
+from .photo import Photo, to_grey, to_uint8
+from .raw import RAW_SUFFIXES
+from .reading import PHOTO_SUFFIXES, is_our_figure, photo_size, read_photo
+
+__all__ = [
+    "PHOTO_SUFFIXES",
+    "RAW_SUFFIXES",
+    "Photo",
+    "is_our_figure",
+    "photo_size",
+    "read_photo",
+    "to_grey",
+    "to_uint8",
+]

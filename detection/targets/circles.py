@@ -1,0 +1,73 @@
+"""Grids of circles. The square size is the distance between rows."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from ..grids.blobs import find_blob_grid
+from ..grids.geometry import sound_points
+from ..grids.grid import Grid
+from ..grids.outlines import refine_circles
+from ..grids.sampling import Floats
+from ..photos.photo import Pixels
+from .lattice import LatticeTarget
+from .sizing import Span
+from .target import Artwork, Sighting, is_cropped
+
+
+@dataclass(frozen=True)
+class Circles(LatticeTarget):
+    prefix = "circles:"
+    noun = "grid of circles"
+
+    def artwork(self) -> Artwork:
+        inked = np.ones((self.rows, self.columns), bool)
+        return Artwork(np.arange(self.columns + 1) - 0.5, np.arange(self.rows + 1) - 0.5, inked, 0.28)
+
+    def find(self, grey: Pixels) -> Sighting | None:
+        blobs = find_blob_grid(grey, self.columns * self.rows)
+        if blobs is None:
+            return None
+        outlines = refine_circles(grey, blobs)
+        grid = outlines.grid.where(outlines.clean)
+        grid = grid.where(sound_points(grid))
+        if 2 * len(grid) <= len(blobs.grid):
+            return None
+        return Sighting(grid, outlines.blur, is_cropped(grey, grid))
+
+
+@dataclass(frozen=True)
+class AsymmetricCircles(Circles):
+    """As in OpenCV: `columns` circles in each row, two squares apart, and odd rows shifted by one."""
+
+    prefix = "acircles:"
+    noun = "asymmetric grid of circles"
+
+    def points(self) -> Floats:
+        points = super().points()
+        points[:, 0] = 2 * points[:, 0] + points[:, 1] % 2
+        return points
+
+    def artwork(self) -> Artwork:
+        inked = np.indices((self.rows, 2 * self.columns)).sum(axis=0) % 2 == 0
+        return Artwork(np.arange(2 * self.columns + 1) - 0.5, np.arange(self.rows + 1) - 0.5, inked, 0.4)
+
+    def find(self, grey: Pixels) -> Sighting | None:
+        sighting = super().find(grey)
+        if sighting is None:
+            return None
+        # Nearest neighbours lie along the board's diagonals.
+        return replace(sighting, grid=Grid(sighting.grid.cells @ [[1, 1], [-1, 1]], sighting.grid.pixels))
+
+    def span(self) -> Span:
+        return 2 * self.columns, self.rows
+
+    def with_span(self, span: Span) -> Self:
+        width, height = sorted(span, key=lambda side: (side % 2, side))
+        return replace(self, columns=(width + 1) // 2, rows=height)
+
+    def phase(self, turns: int, shift: int) -> int:
+        return shift % 2

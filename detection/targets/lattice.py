@@ -1,0 +1,113 @@
+"""Targets whose points all look alike, so that the numbering must come from the pattern's outline."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Self
+
+import numpy as np
+
+from ..grids.grid import Cells, Mask
+from ..grids.sampling import Floats
+from ..observations import Finding
+from .sizing import Span, fits, settle_span, solid_part, span_of
+from .target import Numbered, Numbering, Sighting, Target, on_plane
+
+_QUARTER_TURN = np.array([[0, 1], [-1, 0]])
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """One way of laying a sighting on the board."""
+
+    turns: int
+    cells: Cells
+    keep: Mask
+    """Which of the sighting's points have `cells`."""
+    phase: int | None
+    """Which of a two-coloured pattern's two colourings this implies."""
+    heading: complex
+    """Direction of the board's x axis in the image."""
+
+
+@dataclass(frozen=True)
+class LatticeTarget(Target):
+    def span(self) -> Span | None:
+        """Lattice positions along x and y; None while the size is unknown."""
+        return (self.columns, self.rows) if self.columns else None
+
+    def with_span(self, span: Span) -> Self:
+        return replace(self, columns=span[0], rows=span[1])
+
+    def phase(self, turns: int, shift: int) -> int | None:
+        """See `Placement.phase`. `shift` is the sum of the shifts along both axes."""
+        return None
+
+    def correspondences(self, sighting: Sighting, placement: Placement) -> tuple[Floats, Floats]:
+        return on_plane(placement.cells), sighting.grid.pixels[placement.keep]
+
+    def number(self, sightings: Sequence[Sighting]) -> Numbering:
+        span, certain = settle_span(sightings, self.span())
+        board = self if span == self.span() else self.with_span(span)
+        options = [board._placements(sighting) for sighting in sightings]
+        whole = [bool(own) and span_of(own[0].cells) == (max(span), min(span)) for own in options]
+        # Whether the corner square is dark is a fact of the print, which whole views reveal.
+        phases = [{placement.phase for placement in own} for own in options]
+        phase = max((0, 1), key=lambda p: sum(p in own for own, w in zip(phases, whole, strict=True) if w))
+        options = [[p for p in own if p.phase in (None, phase)] or own for own in options]
+        usual = _usual_heading([own[0].heading for own, w in zip(options, whole, strict=True) if w])
+        views: list[Numbered | str] = []
+        for sighting, own, is_whole in zip(sightings, options, whole, strict=True):
+            if not own:
+                seen = board.with_span(span_of(sighting.grid.cells)).spec
+                views.append(f"shows a board of {seen}, larger than the {board.spec} of this set")
+                continue
+            # Where the pattern leaves a choice, people mostly hold the board the same way up.
+            best = max(own, key=lambda placement: round((placement.heading / usual).real, 6))
+            anchored = certain and (is_whole or len(own) == 1)
+            points, pixels = board.correspondences(sighting, best)
+            order = np.lexsort(points[:, :2].T)
+            views.append(Numbered(points[order], pixels[order], anchored, len(own) > 1 or not anchored))
+        return Numbering(board, views, self._size_findings(board, certain))
+
+    def _placements(self, sighting: Sighting) -> list[Placement]:
+        """Every way the sighting fits, but of many shifts only the most central."""
+        span = self.span()
+        assert span is not None
+        cells = sighting.grid.cells
+        keep = np.ones(len(cells), bool) if fits(span_of(cells), span) else solid_part(cells)
+        cells, pixels = cells[keep], sighting.grid.pixels[keep]
+        placements = []
+        for turns in range(4):
+            turned = cells @ np.linalg.matrix_power(_QUARTER_TURN, turns)
+            room = (np.array(span) - 1 - np.ptp(turned, axis=0)).tolist()
+            if min(room) < 0:
+                continue
+            x_axis = np.linalg.lstsq(turned - turned.mean(axis=0), pixels, rcond=None)[0][0]
+            heading = complex(np.exp(1j * np.arctan2(x_axis[1], x_axis[0])))
+            for offset in product(*(sorted(range(r + 1), key=lambda k: abs(2 * k - r))[:3] for r in room)):
+                shift = np.array(offset) - turned.min(axis=0)
+                phase = self.phase(turns, int(shift.sum()))
+                placements.append(Placement(turns, turned + shift, keep, phase, heading))
+        return placements
+
+    def _size_findings(self, seen: Target, certain: bool) -> list[Finding]:
+        findings = []
+        if self.columns and seen not in (self, self.turned()):
+            counted_squares = sorted((self.columns - 1, self.rows - 1)) == sorted((seen.columns, seen.rows))
+            why = " --board counts inner corners, not squares." if counted_squares and not self.prefix else ""
+            message = (
+                f"The photos show a board of {seen.spec}, not {self.spec}, so {seen.spec} was used.{why}"
+            )
+            findings.append(Finding("board-size", f"{message} Check --board."))
+        if not certain:
+            message = f"No photo shows the whole board with room around it; it is at least {seen.spec}."
+            findings.append(Finding("board-cropped", f"{message} Give its size with --board."))
+        return findings
+
+
+def _usual_heading(headings: list[complex]) -> complex:
+    """The mean direction, whichever way along it each one points."""
+    return complex(np.sqrt(sum(heading**2 for heading in headings) + 1e-6 + 0j))

@@ -1,0 +1,56 @@
+"""The size of the board, from what the whole set of photos shows of it."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..grids.grid import Cells, Mask
+from .target import Sighting
+
+Span = tuple[int, int]
+
+
+def solid_part(cells: Cells) -> Mask:
+    """All but a stray point or two that make an outer row of their own."""
+    keep = np.ones(len(cells), bool)
+    for line in cells.T - cells.min(axis=0)[:, None]:
+        counts = np.bincount(line)
+        for end in (0, len(counts) - 1):
+            if counts[end] <= min(2, 0.3 * counts.max()):
+                keep &= line != end
+    return keep
+
+
+def span_of(cells: Cells) -> Span:
+    """The longer side first."""
+    short, long = sorted(np.ptp(cells, axis=0).tolist())
+    return long + 1, short + 1
+
+
+def fits(span: Span, board: Span) -> bool:
+    return span[0] <= max(board) and span[1] <= min(board)
+
+
+def settle_span(sightings: Sequence[Sighting], stated: Span | None) -> tuple[Span, bool]:
+    """The board's span, and whether it is certain. The stated one stands unless the photos contradict it."""
+    spans = [span_of(s.grid.cells[solid_part(s.grid.cells)]) for s in sightings]
+    uncropped = Counter(span for span, s in zip(spans, sightings, strict=True) if not s.cropped)
+    common, votes = Counter(spans).most_common(1)[0]
+    largest = max(span[0] for span in spans), max(span[1] for span in spans)
+    # A few larger grids among many that agree are another board.
+    seen = common if 3 * votes >= 2 * len(spans) and 2 * uncropped[common] >= votes else largest
+    certain = uncropped[seen] > 0
+    if stated is None:
+        return seen, certain
+    too_small = 2 * sum(not fits(span, stated) for span in spans) >= len(spans)
+    squares_counted = (largest[0] + 1, largest[1] + 1) == (max(stated), min(stated))
+    # A hand may hide a row in a photo or two, but not the same row in most of them.
+    too_large = fits(largest, stated) and uncropped[largest] >= (
+        1 if squares_counted else max(3, len(spans) / 2)
+    )
+    if too_small or (too_large and largest != (max(stated), min(stated))):
+        return seen, certain
+    return stated, True
