@@ -6,7 +6,7 @@ u = fx xd + skew yd + cx and v = fy yd + cy. A point with no valid image gives N
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -16,6 +16,8 @@ from numpy.typing import ArrayLike
 from .arrays import Array, Pair, keep_where, map_points
 from .errors import ModelError
 from .field import Field
+from .framing import Framing
+from .maps import Maps, redistortion_maps, undistortion_maps
 from .model import Model
 from .projections import PERSPECTIVE, Triple
 from .registry import FIELD, find_model
@@ -84,16 +86,50 @@ class Camera:
 
     def undistort_points(self, pixels: ArrayLike) -> Array:
         """(..., 2) pixels to where a pinhole camera with the same `matrix` would see them."""
-
-        def undistort(u: Array, v: Array) -> Pair:
-            ideal = PERSPECTIVE.to_plane(*self._to_ray(u, v)) if self._lens.on_angle else self._to_ideal(u, v)
-            return self._scale(*ideal)
-
-        return map_points(undistort, pixels, 2, 2)
+        return map_points(lambda u, v: self._scale(*self._pixels_to_pinhole(u, v)), pixels, 2, 2)
 
     def distort_points(self, pixels: ArrayLike) -> Array:
         """The inverse of `undistort_points`."""
         return map_points(lambda u, v: self._pinhole_to_pixels(*self._normalise(u, v)), pixels, 2, 2)
+
+    def undistortion_maps(
+        self, framing: Framing = "same", *, size: tuple[int, int] | None = None, fov: float | None = None
+    ) -> Maps:
+        """map_x, map_y for cv2.remap, and the camera matrix of the image that they make.
+
+        `framing` is "same" (this camera's `matrix`), "crop" (valid pixels only) or "full" (everything seen).
+        `size` is the output's (width, height). `fov`, in degrees across its width, replaces a framing.
+        """
+        return undistortion_maps(self, framing, size, fov)
+
+    def redistortion_maps(
+        self, framing: Framing = "same", *, size: tuple[int, int] | None = None, fov: float | None = None
+    ) -> Maps:
+        """The maps that undo `undistortion_maps` with the same arguments."""
+        return redistortion_maps(self, framing, size, fov)
+
+    def resized(self, size: tuple[int, int]) -> Camera:
+        """The camera of the same picture, scaled to (width, height)."""
+        sx, sy = (
+            new / old
+            for new, old in zip(replace(self, image_size=size).image_size, self.image_size, strict=True)
+        )
+        # The image's edge stays in place, half a pixel from the first pixel's centre.
+        cx, cy = self.cx * sx + (sx - 1) / 2, self.cy * sy + (sy - 1) / 2
+        return replace(
+            self, image_size=size, fx=self.fx * sx, fy=self.fy * sy, cx=cx, cy=cy, skew=self.skew * sx
+        )
+
+    def cropped(self, size: tuple[int, int], corner: tuple[float, float] | None = None) -> Camera:
+        """The camera of a (width, height) part with its top-left pixel at `corner`, or in the middle."""
+        spare_x, spare_y = self.image_size[0] - size[0], self.image_size[1] - size[1]
+        left, top = (spare_x // 2, spare_y // 2) if corner is None else corner
+        if not (0 <= left <= spare_x and 0 <= top <= spare_y):
+            raise ModelError(
+                f"A crop of {size[0]}x{size[1]} at ({left:g}, {top:g}) does not lie within the camera's "
+                f"{self.image_size[0]}x{self.image_size[1]} image. Give it in the calibrated image's pixels."
+            )
+        return replace(self, image_size=size, cx=self.cx - left, cy=self.cy - top)
 
     def __getstate__(self) -> dict[str, Any]:
         # The cached model may hold a user's function, which need not pickle.
@@ -112,19 +148,19 @@ class Camera:
         return self._lens.limit(self._k)
 
     def _pinhole_to_pixels(self, x: Array, y: Array) -> Pair:
-        """Pixels of the rays (x, y, 1). The arrays broadcast, and float32 stays float32."""
+        """Pixels of the rays (x, y, 1)."""
         if self._lens.on_angle:
             x, y = self._lens.projection.to_plane(x, y, np.ones((), x.dtype))
         return self._to_pixels(x, y)
+
+    def _pixels_to_pinhole(self, u: Array, v: Array) -> Pair:
+        return PERSPECTIVE.to_plane(*self._to_ray(u, v)) if self._lens.on_angle else self._to_ideal(u, v)
 
     def _to_pixels(self, x: Array, y: Array) -> Pair:
         xd, yd = self._lens.warp.apply(self._k, x, y)
         if self.field is not None:
             xd, yd = self.field.apply(xd, yd)
-        # Rows and columns of a map are short, so this spares most maps the test of every pixel.
-        if not np.abs(x).max(initial=0) ** 2 + np.abs(y).max(initial=0) ** 2 <= self._limit**2:
-            xd, yd = keep_where(x * x + y * y <= self._limit**2, xd, yd)
-        return self._scale(xd, yd)
+        return self._scale(*keep_where(x * x + y * y <= self._limit**2, xd, yd))
 
     def _to_ideal(self, u: Array, v: Array) -> Pair:
         xd, yd = self._normalise(u, v)

@@ -1,0 +1,125 @@
+"""calibration.json, as docs/calibration-file.md describes it."""
+
+from __future__ import annotations
+
+import json
+import math
+import re
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...detection.observations import Observations, View
+from ...distortion import Camera
+from ..files import Pathish, write_file
+from ..result import Calibration, ViewFit
+from .sources import relative_source
+
+FORMAT_VERSION = 1
+
+
+def save(calibration: Calibration, path: Pathish) -> None:
+    write_file(path, to_json(calibration, Path(path).parent))
+
+
+def to_json(calibration: Calibration, folder: Path | None = None) -> str:
+    """Strict JSON. Given the file's `folder`, it also notes the way from there to each photo."""
+    camera, observations = calibration.camera, calibration.observations
+    document = {
+        "format_version": FORMAT_VERSION,
+        **_camera(camera),
+        "verdict": calibration.verdict,
+        "findings": [asdict(finding) for finding in calibration.findings],
+        "next_photo": calibration.next_photo,
+        "rms": calibration.rms,
+        "objective": calibration.objective,
+        "held_out": calibration.held_out,
+        "plain": calibration.plain,
+        "choice": calibration.choice,
+        "ranking": [asdict(candidate) for candidate in calibration.ranking],
+        "views": [_view_fit(view) for view in calibration.views],
+        "uncertainty": calibration.uncertainty and asdict(calibration.uncertainty),
+        "field": camera.field and asdict(camera.field),
+        "board_shape": calibration.board_shape and asdict(calibration.board_shape),
+        "observations": observations and _observations(observations, folder),
+        "residuals": [{"outliers": view.outliers, "pixels": view.residuals} for view in calibration.views],
+    }
+    # Half of a surrogate pair, from a file name that is not Unicode, survives only as an escape.
+    return re.sub(r"[\ud800-\udfff]", lambda half: f"\\u{ord(half[0]):x}", _lay_out(_plain(document))) + "\n"
+
+
+def _camera(camera: Camera) -> dict[str, Any]:
+    return {
+        "model": camera.model,
+        "image_size": camera.image_size,
+        "intrinsics": {name: getattr(camera, name) for name in ("fx", "fy", "cx", "cy", "skew")},
+        "coefficient_names": camera.coefficient_names,
+        "coefficients": camera.coefficients,
+        "r_max": camera.r_max,
+    }
+
+
+def _view_fit(view: ViewFit) -> dict[str, Any]:
+    posed = view.rotation is not None and view.translation is not None
+    return {
+        "name": view.name,
+        "used": view.used,
+        "corners": view.corners,
+        "reason": view.reason,
+        "rms": view.rms,
+        "pose": {"rotation": view.rotation, "translation": view.translation} if posed else None,
+    }
+
+
+def _observations(observations: Observations, folder: Path | None) -> dict[str, Any]:
+    return {
+        "image_size": observations.image_size,
+        "board": observations.board,
+        "unit": observations.unit,
+        "findings": [asdict(finding) for finding in observations.findings],
+        "views": [_view(view, folder) for view in observations.views],
+    }
+
+
+def _view(view: View, folder: Path | None) -> dict[str, Any]:
+    return {
+        "name": view.name,
+        "reason": view.reason,
+        "source": view.source,
+        "relative_source": relative_source(view.source, folder) if view.source and folder else None,
+        "frame": view.frame,
+        "orientation": view.orientation,
+        "blur": view.blur,
+        "anchored": view.anchored,
+        "ambiguous": view.ambiguous,
+        "board_points": view.board_points,
+        "pixels": view.pixels,
+    }
+
+
+def _plain(value: Any) -> Any:
+    """Built-in types only. JSON has no numbers that are not finite, so those become text."""
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist() if np.isfinite(value).all() else _plain(value.tolist())
+    if isinstance(value, dict):
+        return {key: _plain(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(entry) for entry in value]
+    return json.dumps(value) if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _lay_out(value: Any, indent: str = "") -> str:
+    """A line for each entry of a group and for each record of a list. Arrays of numbers take one line."""
+    inner = indent + "  "
+    if isinstance(value, dict) and value:
+        lines = [f"{inner}{_line(key)}: {_lay_out(entry, inner)}" for key, entry in value.items()]
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return "[\n" + ",\n".join(inner + _line(record) for record in value) + f"\n{indent}]"
+    return _line(value)
+
+
+def _line(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False, allow_nan=False, separators=(",", ": "))

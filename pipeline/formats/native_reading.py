@@ -1,0 +1,176 @@
+"""Read calibration.json, checking what plots and refits rely on."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import cast, get_args
+
+import numpy as np
+
+from ...detection.observations import Finding, Observations, View
+from ...distortion import Camera
+from ...distortion.field import Field
+from ..result import BoardShape, Calibration, Candidate, Uncertainty, Verdict, ViewFit
+from .entries import Entry
+from .native import FORMAT_VERSION
+from .sources import locate_source
+
+
+def read_calibration(root: Entry) -> Calibration:
+    """Only the version and the camera are required, so that a camera can be written by hand."""
+    version = root["format_version"].whole(1)
+    if version > FORMAT_VERSION:
+        raise root["format_version"].fault(
+            f"is {version}, so a newer lenswright wrote the file; this one reads up to {FORMAT_VERSION}",
+            "Upgrade lenswright.",
+        )
+    camera, observations = _camera(root), root.optional("observations", _observations)
+    if observations and observations.image_size != camera.image_size:
+        raise root["image_size"].fault(
+            "differs from that of the observations",
+            "Restore it; `lenswright export --resize` gives the camera for another size.",
+        )
+    return Calibration(
+        camera,
+        observations,
+        _view_fits(root, observations),
+        objective=root.optional("objective", Entry.number),
+        rms=root.optional("rms", Entry.number),
+        held_out=root.optional("held_out", Entry.number),
+        verdict=root.optional("verdict", _verdict),
+        findings=root.optional("findings", _findings) or (),
+        next_photo=root.optional("next_photo", Entry.text),
+        uncertainty=root.optional("uncertainty", _uncertainty),
+        board_shape=root.optional("board_shape", _board_shape),
+        ranking=tuple(map(_candidate, root.optional("ranking", list) or ())),
+        choice=root.optional("choice", Entry.text),
+        plain=bool(root.optional("plain", Entry.flag)),
+    )
+
+
+def _camera(root: Entry) -> Camera:
+    intrinsics = root["intrinsics"]
+    if unknown := set(intrinsics.names()) - {"fx", "fy", "cx", "cy", "skew"}:
+        raise intrinsics.fault(f"holds {min(unknown)[:40]!r}, but only fx, fy, cx, cy and skew are known")
+    fx, fy, cx, cy = (intrinsics[name].number() for name in ("fx", "fy", "cx", "cy"))
+    camera = Camera(
+        root["model"].text(),
+        root["image_size"].size(),
+        fx,
+        fy,
+        cx,
+        cy,
+        tuple(root["coefficients"].numbers(-1)),
+        skew=intrinsics.optional("skew", Entry.number) or 0.0,
+        r_max=root.optional("r_max", Entry.number),
+        field=root.optional("field", _field),
+    )
+    names = root.optional("coefficient_names", lambda names: tuple(map(Entry.text, names)))
+    if names not in (None, camera.coefficient_names):
+        expected = " ".join(camera.coefficient_names)
+        raise root["coefficient_names"].fault(
+            f"are not those of {camera.model}, which in order are {expected}"
+        )
+    return camera
+
+
+def _field(field: Entry) -> Field:
+    x, y = field["origin"].numbers(2).tolist()
+    return Field((x, y), field["spacing"].number(), field["offsets"].numbers(2, -1, -1))
+
+
+def _verdict(verdict: Entry) -> Verdict:
+    if verdict.text() not in get_args(Verdict):
+        raise verdict.fault("should be good, weak or unusable")
+    return cast(Verdict, verdict.text())
+
+
+def _findings(findings: Entry) -> tuple[Finding, ...]:
+    return tuple(Finding(finding["code"].text(), finding["message"].text()) for finding in findings)
+
+
+def _candidate(candidate: Entry) -> Candidate:
+    return Candidate(
+        candidate["model"].text(),
+        candidate["coefficients"].whole(),
+        candidate.optional("rms", Entry.number),
+        candidate.optional("held_out", Entry.number),
+        candidate.optional("reason", Entry.text),
+    )
+
+
+def _uncertainty(uncertainty: Entry) -> Uncertainty:
+    deviations = uncertainty["deviations"]
+    return Uncertainty(
+        {name: deviations[name].number() for name in deviations.names()},
+        uncertainty["projection"].numbers(-1, -1, finite=False),
+    )
+
+
+def _board_shape(shape: Entry) -> BoardShape:
+    points = shape["points"].numbers(-1, 3)
+    return BoardShape(shape["description"].text(), points, shape["offsets"].numbers(len(points), 3))
+
+
+def _observations(observations: Entry) -> Observations:
+    return Observations(
+        observations["image_size"].size(),
+        tuple(map(_view, observations["views"])),
+        observations.optional("board", Entry.text),
+        observations.optional("unit", Entry.text),
+        _findings(observations["findings"]),
+    )
+
+
+def _view(view: Entry) -> View:
+    points, source = view["board_points"].numbers(-1, 3), view.optional("source", Entry.text)
+    return View(
+        view["name"].text(),
+        points,
+        view["pixels"].numbers(len(points), 2),
+        reason=view.optional("reason", Entry.text),
+        source=source
+        and locate_source(source, view.optional("relative_source", Entry.text), view.file.parent),
+        frame=view.optional("frame", Entry.whole),
+        orientation=view["orientation"].whole(1, 8),
+        blur=view.optional("blur", Entry.number),
+        anchored=view["anchored"].flag(),
+        ambiguous=view["ambiguous"].flag(),
+    )
+
+
+def _view_fits(root: Entry, observations: Observations | None) -> tuple[ViewFit, ...]:
+    views = list(root["views"]) if "views" in root else []
+    if not views:
+        return ()
+    residuals = list(root["residuals"])
+    if len(residuals) != len(views) or (observations and len(observations.views) != len(views)):
+        raise root["views"].fault("should be as many as the residuals and the views of the observations")
+    fits = tuple(map(_view_fit, views, residuals))
+    for entry, fit, seen in zip(views, fits, observations.views if observations else (), strict=False):
+        if fit.used and len(fit.residuals) != len(seen.pixels):
+            raise entry.fault(f"has {len(fit.residuals)} residuals for {len(seen.pixels)} corners")
+    return fits
+
+
+def _view_fit(view: Entry, residuals: Entry) -> ViewFit:
+    errors = residuals["pixels"].numbers(-1, 2, finite=False)
+    fit = ViewFit(
+        view["name"].text(),
+        view["used"].flag(),
+        view["corners"].whole(),
+        reason=view.optional("reason", Entry.text),
+        rms=view.optional("rms", Entry.number),
+        residuals=errors,
+        outliers=np.array([index.whole(0, len(errors) - 1) for index in residuals["outliers"]], np.intp),
+    )
+    if not fit.used and "pose" not in view:
+        return fit
+    return replace(
+        fit, rotation=_vector(view["pose"]["rotation"]), translation=_vector(view["pose"]["translation"])
+    )
+
+
+def _vector(vector: Entry) -> tuple[float, float, float]:
+    x, y, z = vector.numbers(3).tolist()
+    return x, y, z

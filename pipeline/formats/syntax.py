@@ -1,0 +1,143 @@
+"""JSON, YAML, XML and Python literals to plain values. Nothing in a file is ever run."""
+
+from __future__ import annotations
+
+import ast
+import json
+import re
+import warnings
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+from xml.etree import ElementTree
+
+import yaml
+
+from .limits import MAX_ALIASES, MAX_DEPTH, MAX_JSON_GROUPS, MAX_JSON_VALUES, MAX_LITERAL_LENGTH, MAX_VALUES
+
+
+class Malformed(Exception):
+    """What is wrong with a text, worded to follow the file's name."""
+
+
+def parse_json(text: str) -> Any:
+    _check(text.count(","), MAX_JSON_VALUES, "values")
+    _check(text.count("[") + text.count("{"), MAX_JSON_GROUPS, "lists and groups")
+    try:
+        return json.loads(text, object_pairs_hook=_group, parse_int=_integer)
+    except json.JSONDecodeError as error:
+        if not text[error.pos :].strip() or not text.rstrip().endswith("}"):
+            raise Malformed(f"is cut short at line {error.lineno}") from None
+        raise Malformed(
+            f"is not valid JSON at line {error.lineno}, column {error.colno} ({error.msg})"
+        ) from None
+    except RecursionError:
+        raise Malformed("is nested too deeply") from None
+
+
+def parse_yaml(text: str) -> Any:
+    """Every scalar stays text, and tags such as !!opencv-matrix are passed over."""
+    # OpenCV 4 writes a directive that is not YAML, and editors put tabs where YAML allows only spaces.
+    text = re.sub(r"(?m)^%YAML.*$", "", text).replace("\xa0", " ").expandtabs(4)
+    loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+    try:
+        documents = _build(yaml.parse(text, loader))
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        where = f" at line {mark.line + 1} ({getattr(error, 'problem', '')})" if mark else ""
+        raise Malformed(f"is cut short or not valid YAML{where}") from None
+    # OpenCV starts another document each time it appends to a file.
+    return _group(pair for document in documents if isinstance(document, dict) for pair in document.items())
+
+
+def parse_xml(text: str) -> Any:
+    """OpenCV's FileStorage: an element holds named elements, a sequence of <_>, or words."""
+    if "<!DOCTYPE" in text:
+        raise Malformed("has a document type declaration, which OpenCV's XML never has")
+    _check(text.count("<"), MAX_VALUES, "tags")
+
+    def convert(element: ElementTree.Element, depth: int) -> Any:
+        _check(depth, MAX_DEPTH, "levels of nesting")
+        children = [(child.tag, convert(child, depth + 1)) for child in element]
+        if children:
+            return [value for _, value in children] if children[0][0] == "_" else _group(children)
+        words = (element.text or "").split(maxsplit=MAX_VALUES)
+        return words[0].strip('"') if len(words) == 1 else words
+
+    try:
+        return convert(ElementTree.fromstring(text.lstrip()), 1)
+    except ElementTree.ParseError as error:
+        raise Malformed(f"is cut short or not valid XML ({error})") from None
+
+
+def parse_literal(text: str) -> Any:
+    # mrcal keeps its observations in one huge byte string, which we have no use for.
+    text = re.sub(r"\bb'[^'\n]*'", "''", text).replace("\xa0", " ")
+    _check(len(text), MAX_LITERAL_LENGTH, "characters")
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            tree = ast.parse(text.strip(), mode="eval")
+        if isinstance(tree.body, ast.Dict):
+            _group((key.value, None) for key in tree.body.keys if isinstance(key, ast.Constant))
+        return ast.literal_eval(tree)
+    except SyntaxError as error:
+        raise Malformed(f"is cut short or not valid at line {error.lineno} ({error.msg})") from None
+    except (ValueError, TypeError, OverflowError, RecursionError, MemoryError):
+        raise Malformed("holds something other than plain numbers, text and lists") from None
+
+
+def _build(events: Iterable[yaml.Event]) -> list[Any]:
+    """The documents of a YAML stream. Building them here stops at a limit, where a loader would run on."""
+    documents: list[Any] = []
+    open_lists: list[tuple[list[Any], str | None]] = [(documents, None)]
+    anchors: dict[str | None, Any] = {}
+    aliases = 0
+    for count, event in enumerate(events):
+        _check(count, MAX_VALUES, "values")
+        anchor = getattr(event, "anchor", None)
+        if isinstance(event, yaml.CollectionStartEvent):
+            _check(len(open_lists), MAX_DEPTH, "levels of nesting")
+            open_lists.append(([], anchor))
+            continue
+        value: Any
+        if isinstance(event, yaml.AliasEvent):
+            _check(aliases := aliases + 1, MAX_ALIASES, "aliases")
+            if anchor not in anchors:
+                raise Malformed(f"uses the alias *{anchor} before it is defined")
+            value = anchors[anchor]
+        elif isinstance(event, yaml.ScalarEvent):
+            value = event.value
+        elif isinstance(event, yaml.CollectionEndEvent):
+            value, anchor = open_lists.pop()
+            if isinstance(event, yaml.MappingEndEvent):
+                value = _merged(
+                    _group(p for p in zip(value[::2], value[1::2], strict=True) if type(p[0]) is str)
+                )
+        else:
+            continue
+        anchors[anchor] = value
+        open_lists[-1][0].append(value)
+    return documents
+
+
+def _merged(group: dict[Any, Any]) -> dict[Any, Any]:
+    inherited = group.pop("<<", None)
+    return inherited | group if isinstance(inherited, dict) else group
+
+
+def _group(pairs: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
+    pairs = list(pairs)
+    if len(group := dict(pairs)) < len(pairs):
+        repeated = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        raise Malformed(f"gives {str(repeated)[:40]!r} twice, so it is unclear which is meant")
+    return group
+
+
+def _integer(digits: str) -> int | float:
+    """Python refuses to convert a very long integer."""
+    return int(digits) if len(digits) < 20 else float(digits)
+
+
+def _check(count: int, limit: int, things: str) -> None:
+    if count > limit:
+        raise Malformed(f"is past the limit of {limit:,} {things}")
