@@ -1,0 +1,41 @@
+"""`lenswright plot`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+class FigureFormat(StrEnum):
+    png = "png"
+    svg = "svg"
+    pdf = "pdf"
+
+
+def plot(
+    calibrations: Annotated[
+        list[Path],
+        typer.Argument(metavar="CALIBRATION...", help="calibration.json, or another tool's camera file."),
+    ],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Folder to write to.")] = Path(
+        "figures"
+    ),
+    file_format: Annotated[FigureFormat, typer.Option("--format", case_sensitive=False)] = FigureFormat.png,
+) -> None:
+    """Draw a calibration's figures and report, or show where several calibrations disagree."""
+    from ..drawing import write_figures
+    from ..drawing.disagreement import describe_differences, write_difference_figures
+    from ..files import check_folder
+    from ..formats import load
+    from .terminal import say
+
+    check_folder(output)
+    loaded = [load(path) for path in calibrations]
+    if len(loaded) == 1:
+        written = write_figures(loaded[0], output, file_format.value, report=True)
+    else:
+        names = [str(path) for path in calibrations]
+        say("\n".join(describe_differences(loaded, names)))
+        written = write_difference_figures(loaded, names, output, file_format.value)
+    say(f"Wrote to {output}: {', '.join(path.name for path in written)}")

@@ -1,0 +1,87 @@
+"""The figures and the report of one calibration."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ... import viz
+from ...detection import Observations
+from ...viz.corners import plot_sheet
+from ...viz.difference import plot_field
+from ...viz.encoding import encode
+from ...viz.thumbnails import Picture
+from ..result import Calibration
+from .folder import check_format, photo_paths, remove_stale, stamp_of, write_all
+from .report import make_thumbnails, report_page
+
+_STEMS = "scale|ellipses|points|field|coverage|residuals|uncertainty|ranking|corners|report"
+
+
+def write_figures(
+    calibration: Calibration, folder: Path, file_format: str = "png", *, report: bool
+) -> list[Path]:
+    """Write the figures that the calibration has the data for, and remove those of an earlier one."""
+    check_format(file_format)
+    stamp, kept = _stamp(calibration), kept_observations(calibration)
+    pictures = make_thumbnails(calibration)
+    files: dict[str, bytes | str] = {}
+    embedded = {}
+    for name, figure in _figures(calibration, kept, pictures):
+        files[f"{name}.{file_format}"] = content = encode(figure, file_format, stamp)
+        # The report shows each photo by itself, not the sheet.
+        if report and name != "corners":
+            embedded[name] = content if file_format == "png" else encode(figure, "png", stamp)
+    if report:
+        files["report.html"] = report_page(calibration, kept, embedded, pictures, stamp)
+    paths = write_all(folder, files, photo_paths(calibration.observations))
+    remove_stale_figures(calibration, folder)
+    return paths
+
+
+def remove_stale_figures(calibration: Calibration, folder: Path) -> None:
+    """Delete the figures and the report in `folder` that we drew for any other calibration."""
+    remove_stale(folder, _STEMS, _stamp(calibration))
+
+
+def kept_observations(calibration: Calibration) -> Observations | None:
+    """The corners that the camera rests on. Every view keeps its place."""
+    if calibration.observations is None or not calibration.views:
+        return calibration.observations
+    views = []
+    for view, fit in zip(calibration.observations.views, calibration.views, strict=True):
+        kept = np.full(len(view.pixels), fit.used)
+        kept[fit.outliers] = False
+        views.append(replace(view, pixels=view.pixels[kept], board_points=view.board_points[kept]))
+    return replace(calibration.observations, views=tuple(views))
+
+
+def _stamp(calibration: Calibration) -> str:
+    return stamp_of([calibration.camera], calibration.rms, calibration.verdict, len(calibration.views))
+
+
+def _figures(
+    calibration: Calibration, kept: Observations | None, pictures: Mapping[int, Picture]
+) -> Iterator[tuple[str, Figure]]:
+    camera, observations, fits = calibration.camera, calibration.observations, calibration.views
+    yield "scale", viz.plot_scale(camera, kept)
+    yield "ellipses", viz.plot_ellipses(camera, kept)
+    if camera.field is not None:
+        yield "field", plot_field(camera, kept)
+    if observations is None or kept is None or not any(len(view.pixels) for view in kept.views):
+        return
+    yield "points", viz.plot_points(camera, kept)
+    yield "coverage", viz.plot_coverage(kept)
+    if fits:
+        residuals = [fit.residuals if fit.used else () for fit in fits]
+        yield "residuals", viz.plot_residuals(observations, residuals, [fit.outliers for fit in fits])
+    if calibration.uncertainty is not None:
+        yield "uncertainty", viz.plot_uncertainty(calibration.uncertainty.projection, kept)
+    held_out = {candidate.model: candidate.held_out for candidate in calibration.ranking}
+    if sum(error is not None for error in held_out.values()) > 1:
+        yield "ranking", viz.plot_ranking(held_out, camera.model)
+    yield "corners", plot_sheet(observations, pictures)

@@ -1,0 +1,75 @@
+"""A calibration in the plain values that the report takes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from ...detection import Observations
+from ...detection.parallel import run_all
+from ...viz.extent import spread
+from ...viz.report.before_after import before_and_after
+from ...viz.report.content import Photo, Report, TriedModel
+from ...viz.report.page import render_report
+from ...viz.thumbnails import Picture, thumbnail
+from ..result import Calibration
+
+MOST_THUMBNAILS = 60
+
+
+def make_thumbnails(calibration: Calibration) -> dict[int, Picture]:
+    """By index of the view. Of too many views, those left out and the worst fitted come first."""
+    observations, fits = calibration.observations, calibration.views
+    if observations is None:
+        return {}
+    views = observations.views
+    drawable = [index for index, view in enumerate(views) if view.source or len(view.pixels)]
+    quota, notable = MOST_THUMBNAILS // 3, set()
+    if fits:
+        notable = {*spread([i for i in drawable if not fits[i].used], quota)}
+        notable |= {*sorted((i for i in drawable if fits[i].used), key=lambda i: -(fits[i].rms or 0))[:quota]}
+    others = spread([i for i in drawable if i not in notable], MOST_THUMBNAILS - len(notable))
+    chosen = sorted([*notable, *others])
+
+    def draw(index: int) -> Picture:
+        return thumbnail(views[index], observations.image_size, fits[index].outliers if fits else ())
+
+    pictures = run_all(draw, chosen, jobs=None, executor=None, on_done=lambda: None)
+    return dict(zip(chosen, pictures, strict=True))
+
+
+def report_page(
+    calibration: Calibration,
+    kept: Observations | None,
+    figures: Mapping[str, bytes],
+    pictures: Mapping[int, Picture],
+    stamp: str,
+) -> str:
+    photos = [
+        Photo(
+            name=fit.name,
+            corners=fit.corners,
+            outliers=len(fit.outliers),
+            rms=fit.rms,
+            reason=None if fit.used else fit.reason or "no reason was recorded",
+            picture=pictures.get(index),
+        )
+        for index, fit in enumerate(calibration.views)
+    ]
+    report = Report(
+        software=stamp,
+        camera=calibration.camera,
+        figures=figures,
+        verdict=calibration.verdict,
+        findings=calibration.findings,
+        next_photo=calibration.next_photo,
+        rms=calibration.rms,
+        held_out=calibration.held_out,
+        deviations=calibration.uncertainty.deviations if calibration.uncertainty else {},
+        board=kept.board if kept else None,
+        board_shape=calibration.board_shape.description if calibration.board_shape else None,
+        choice=calibration.choice,
+        tried=[TriedModel(c.model, c.coefficients, c.rms, c.held_out, c.reason) for c in calibration.ranking],
+        photos=photos,
+        before_after=before_and_after(calibration.camera, kept) if kept else None,
+    )
+    return render_report(report)

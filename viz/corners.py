@@ -1,0 +1,57 @@
+"""The sheet of photos with their corners."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import cv2
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..detection import Observations
+from .extent import spread
+from .layout import FONT_SIZE, FULL_WIDTH, Layout, Panel, label
+from .text import make_literal, shortened
+from .thumbnails import Picture, thumbnail
+
+MOST_ON_SHEET = 20
+_MARGIN = 0.15
+_SHEET_PIXELS, _GAP, _CAPTION = 1261, 8, 30
+
+
+def plot_corners(observations: Observations, *, ax: Axes | None = None) -> Figure:
+    """Up to 20 evenly picked photos with their corners. Views without a photo show the corners alone."""
+    found = [index for index, view in enumerate(observations.views) if len(view.pixels)]
+    if not found:
+        raise ValueError("plot_corners needs a view with corners, and these observations have none.")
+    size = observations.image_size
+    pictures = {i: thumbnail(observations.views[i], size) for i in spread(found, MOST_ON_SHEET)}
+    return plot_sheet(observations, pictures, ax)
+
+
+def plot_sheet(observations: Observations, pictures: Mapping[int, Picture], ax: Axes | None = None) -> Figure:
+    """The sheet from thumbnails that are already made, by index of their view."""
+    shown = spread([i for i in sorted(pictures) if len(observations.views[i].pixels)], MOST_ON_SHEET)
+    columns = 3 if len(shown) <= 6 else 4 if len(shown) <= 12 else 5
+    aspect = observations.image_size[1] / observations.image_size[0]
+    columns += 2 * (aspect > 1)
+    pitch = (_SHEET_PIXELS + _GAP) // columns
+    width = int(min(pitch - _GAP, 2 * pitch / aspect))
+    height = max(1, round(width * aspect))
+    sheet = np.full((-(-len(shown) // columns) * (height + _CAPTION), _SHEET_PIXELS, 3), 255, np.uint8)
+
+    inches = FULL_WIDTH - 2 * _MARGIN
+    layout = Layout(ax, [Panel(inches, inches * len(sheet) / _SHEET_PIXELS, _MARGIN, _MARGIN, below=0.05)])
+    for place, index in enumerate(shown):
+        left, top = place % columns * pitch, place // columns * (height + _CAPTION)
+        tile = cv2.resize(pictures[index], (width, height), interpolation=cv2.INTER_AREA)
+        sheet[top : top + height, left : left + width] = tile
+        caption = f"{index + 1}  {shortened(observations.views[index].name, pitch // 10 - 3)}"
+        make_literal(layout.main.text(left, top + height + 4, caption, va="top", size=FONT_SIZE - 1))
+    layout.main.imshow(sheet, interpolation="none" if ax is None else "antialiased")
+    layout.main.set_axis_off()
+    total = sum(len(view.pixels) > 0 for view in observations.views)
+    share = f"{len(shown)} of {total}" if len(shown) < total else total
+    label(layout.main, f"Corners in {share} views; the first corner of each is ringed")
+    return layout.finish()

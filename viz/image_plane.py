@@ -1,0 +1,83 @@
+"""What the maps over the image share: pixel axes, shading, arrows and the outline of the corners."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from ..detection import Observations
+from ..distortion.arrays import Array
+from .extent import outline
+from .layout import FONT_SIZE, label, tick_label
+from .palette import INK, PALE, RAMP
+
+_LEVELS = np.outer(10.0 ** np.arange(-3, 4), [1, 2, 5]).ravel()
+_MOST_BANDS = 9
+
+
+def image_axes(ax: Axes, image_size: tuple[int, int], title: str) -> None:
+    """Pixel axes with v pointing down. Call it last, since drawing moves the limits."""
+    width, height = image_size
+    ax.set(xlim=(-0.5, width - 0.5), ylim=(height - 0.5, -0.5), aspect="equal")
+    for axis, side in ((ax.xaxis, width), (ax.yaxis, height)):
+        axis.set_major_locator(MaxNLocator(max(1, round(5 * side / max(image_size))), steps=[1, 2, 5, 10]))
+    label(ax, title, "u (px)", "v (px)")
+
+
+def draw_outline(ax: Axes, observations: Observations | None) -> list[Line2D]:
+    hull = outline(observations)
+    return ax.plot(*hull.T, "--", color=INK, linewidth=1, label="area with corners") if len(hull) else []
+
+
+def colour_bar(ax: Axes, shades: ScalarMappable, title: str, ticks: Array, values: Array) -> None:
+    bar = ax.figure.colorbar(shades, cax=ax.inset_axes((1.03, 0, 0.04, 1)))
+    bar.set_ticks(ticks.tolist(), labels=[tick_label(value) for value in values], size=FONT_SIZE - 1)
+    bar.ax.minorticks_off()
+    bar.set_label(title, size=FONT_SIZE, labelpad=2)
+
+
+def shade_sizes(ax: Axes, sizes: Array, image_size: tuple[int, int], title: str) -> list[Artist]:
+    """Bands of pixel sizes, given on an even grid from edge to edge. NaN stays grey.
+
+    The steps are 1, 2, 5, because errors outside the covered area are often hundreds of times those inside.
+    """
+    known = np.isfinite(sizes)
+    if known.any():
+        last = int(np.clip(np.searchsorted(_LEVELS, np.percentile(sizes[known], 98)), 2, len(_LEVELS) - 1))
+        first = int(np.clip(np.searchsorted(_LEVELS, sizes[known].min()) - 1, 0, last - 2))
+        # Where the range is too wide, the detail is kept for the small values, where the camera is used.
+        first = max(first, int(np.searchsorted(_LEVELS, np.percentile(sizes[known], 5))) - 2)
+        first = min(first, last - 2)
+        levels = _LEVELS[first : min(last, first + _MOST_BANDS) + 1]
+        logs = np.ma.masked_invalid(np.log10(np.maximum(sizes, 1e-9)))
+        u, v = grid_axes(sizes, image_size)
+        bands = ax.contourf(u, v, logs, np.log10(levels), cmap=RAMP, extend="both")
+        colour_bar(ax, bands, title, np.log10(levels), levels)
+    if not np.isnan(sizes).any():
+        return []
+    ax.set_facecolor(PALE)
+    return [Patch(color=PALE, label="no valid ray")]
+
+
+def grid_axes(values: Array, image_size: tuple[int, int]) -> tuple[Array, Array]:
+    rows, columns = values.shape[:2]
+    return np.linspace(0, image_size[0] - 1, columns), np.linspace(0, image_size[1] - 1, rows)
+
+
+def draw_arrows(ax: Axes, pixels: Array, shifts: Array, spacing: float) -> list[Line2D]:
+    """Arrows enlarged by a round factor, so that most are shorter than `spacing`."""
+    lengths = np.linalg.norm(shifts, axis=-1)
+    known = np.isfinite(lengths)
+    if not known.any() or (typical := np.percentile(lengths[known], 90)) < 1e-4:
+        return []
+    factor = _LEVELS[max(0, int(np.searchsorted(_LEVELS, spacing / typical)) - 1)]
+    shown = known & (lengths * factor < 3 * spacing)
+    u, v = pixels[shown].T
+    du, dv = shifts[shown].T
+    ax.quiver(u, v, du, dv, angles="xy", scale_units="xy", scale=1 / factor, color=INK, width=0.004)
+    return [Line2D([], [], color=INK, marker=5, markersize=4, linewidth=1, label=f"arrows ×{factor:g}")]

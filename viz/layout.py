@@ -1,0 +1,119 @@
+"""Panels at fixed places, in inches. Measuring text to fit a layout would cost more than the drawing."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.transforms import ScaledTranslation
+
+from .palette import GREY, PALE
+from .text import make_literal
+
+FONT_SIZE = 9
+FULL_WIDTH = 10.0
+_DPI = 130
+_LEFT, _RIGHT, _ABOVE, _BELOW, _LEGEND_LINE = 0.8, 0.2, 0.42, 0.55, 0.2
+
+
+class Panel(NamedTuple):
+    width: float = 4.0
+    height: float = 3.0
+    left: float = _LEFT
+    right: float = _RIGHT
+    below: float = _BELOW
+
+
+def image_panel(image_size: tuple[int, int], *, colour_bar: bool = False) -> Panel:
+    """Half of the full width, and as high as an image of this shape needs."""
+    width = 3.45 if colour_bar else 4.0
+    height = float(np.clip(width * image_size[1] / image_size[0], 1.6, 4.2))
+    return Panel(width, height, right=FULL_WIDTH / 2 - _LEFT - width)
+
+
+class Layout:
+    """A new figure with rows of panels, or else the caller's Axes as the only panel."""
+
+    def __init__(self, ax: Axes | None, *rows: Sequence[Panel]) -> None:
+        self._is_ours = ax is None
+        self._places: list[tuple[float, float, Panel]] = []
+        self._height = 0.0
+        if ax is not None:
+            self.figure, self.main, self.sides = _root_figure(ax), ax, list[Axes]()
+            return
+        self.figure = Figure(dpi=_DPI)
+        self.figure.set_layout_engine("none")
+        for row in rows:
+            right = 0.0
+            for panel in row:
+                self._places.append((right + panel.left, self._height + _ABOVE, panel))
+                right += panel.left + panel.width + panel.right
+            self._height += _ABOVE + max(panel.height + panel.below for panel in row)
+        self.main, *self.sides = (self._add_axes(panel) for _, _, panel in self._places)
+
+    def finish(self, legend: Sequence[Artist] = ()) -> Figure:
+        """Add the legend, which goes below our own panels, where it hides nothing."""
+        labels = [str(handle.get_label()) for handle in legend]
+        if self._is_ours:
+            self._arrange(legend, labels)
+        elif legend:
+            for text in self.main.legend(legend, labels, fontsize=FONT_SIZE - 1).get_texts():
+                make_literal(text)
+        return self.figure
+
+    def _arrange(self, legend: Sequence[Artist], labels: list[str]) -> None:
+        width = max(left + panel.width + panel.right for left, _, panel in self._places)
+        column_width = 0.6 + 0.068 * max(map(len, labels), default=0)
+        columns = max(1, int((width - 0.4) / column_width))
+        height = self._height + (0.1 + _LEGEND_LINE * -(-len(legend) // columns) if legend else 0)
+        self.figure.set_size_inches(width, height)
+        for ax, (left, top, panel) in zip([self.main, *self.sides], self._places, strict=True):
+            bottom = height - top - panel.height
+            ax.set_position((left / width, bottom / height, panel.width / width, panel.height / height))
+        if legend:
+            box = self.figure.legend(
+                legend, labels, loc="lower center", ncols=columns, frameon=False, fontsize=FONT_SIZE - 0.5
+            )
+            for text in box.get_texts():
+                make_literal(text)
+
+    def _add_axes(self, panel: Panel) -> Axes:
+        ax = self.figure.add_axes((0, 0, 1, 1), anchor="NW", axisbelow=True)
+        ax.tick_params(labelsize=FONT_SIZE - 1, length=3, color=GREY)
+        ax.spines[:].set_color(GREY)
+        inches = self.figure.dpi_scale_trans
+        ax.xaxis.set_label_coords(0.5, 0, ax.transAxes + ScaledTranslation(0, -0.27, inches))
+        ax.yaxis.set_label_coords(0, 0.5, ax.transAxes + ScaledTranslation(-0.55, 0, inches))
+        for axis, length in ((ax.xaxis, panel.width), (ax.yaxis, panel.height)):
+            axis.set_major_locator(MaxNLocator(int(np.clip(2 * length, 3, 6)), steps=[1, 2, 5, 10]))
+            axis.set_major_formatter(FuncFormatter(lambda value, _: tick_label(value)))
+        return ax
+
+
+def tick_label(value: float) -> str:
+    """Whole values, never an offset or a factor at the end of the axis."""
+    return f"{round(value, 12) + 0.0:.6g}".replace("-", "−")
+
+
+def label(ax: Axes, title: str, x: str = "", y: str = "", *, grid: bool = False) -> None:
+    make_literal(ax.set_title(title, loc="left", y=1, fontsize=FONT_SIZE + 1))
+    make_literal(ax.set_xlabel(x, fontsize=FONT_SIZE))
+    make_literal(ax.set_ylabel(y, fontsize=FONT_SIZE))
+    if grid:
+        ax.grid(color=PALE, linewidth=0.5)
+
+
+def show_message(ax: Axes, message: str) -> None:
+    """Say why a panel is empty."""
+    box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85}
+    ax.text(0.5, 0.5, message, transform=ax.transAxes, ha="center", va="center", size=FONT_SIZE, bbox=box)
+
+
+def _root_figure(ax: Axes) -> Figure:
+    # The Axes may stand in a subfigure.
+    return ax.figure.figure

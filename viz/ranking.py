@@ -1,0 +1,51 @@
+"""Models side by side, by their error on views that the fit did not see."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+
+from .layout import FONT_SIZE, Layout, Panel, label, tick_label
+from .palette import BLUE, GREY, VERMILION
+from .text import make_literal, shortened
+
+_MOST_ROWS = 48
+
+
+def plot_ranking(
+    held_out: Mapping[str, float | None], chosen: str | None = None, *, ax: Axes | None = None
+) -> Figure:
+    """Held-out error in pixels by model name, the best on top. None marks a model without a score."""
+    scores = {name: e if e is not None and np.isfinite(e) else np.inf for name, e in held_out.items()}
+    names = sorted(scores, key=scores.__getitem__)[:_MOST_ROWS]
+    errors, rows = np.array([scores[name] for name in names]), np.arange(len(names))
+    scored, picked = np.isfinite(errors), np.array([name == chosen for name in names], bool)
+
+    layout = Layout(ax, [Panel(6.2, 0.21 * max(len(names), 3), left=2.9, right=0.9)])
+    main = layout.main
+    main.plot(errors[scored & ~picked], rows[scored & ~picked], "o", color=BLUE, markersize=5)
+    legend = main.plot(errors[scored & picked], rows[scored & picked], "D", color=VERMILION, label="chosen")
+    for row, error in enumerate(errors):
+        value = f"{error:#.4g}" if np.isfinite(error) else "no score"
+        main.text(1.015, row, value, transform=main.get_yaxis_transform(), va="center", size=FONT_SIZE - 1)
+    # Text and one collection draw in a fraction of the time that as many ticks take.
+    main.set_yticks([])
+    main.hlines(rows, 0, 1, transform=main.get_yaxis_transform(), color=GREY, linewidth=0.3, zorder=0)
+    for row, name in enumerate(names):
+        text = main.text(-0.015, row, shortened(name, 40), transform=main.get_yaxis_transform())
+        text.set(ha="right", va="center", size=FONT_SIZE - 1)
+        make_literal(text)
+    main.set_ylim(max(len(names), 1) - 0.4, -0.6)
+    if scored.any() and errors[scored].max() > 4 * errors[scored].min() > 0:
+        main.set_xscale("log")
+        decades = np.log10(errors[scored].max() / errors[scored].min())
+        main.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if decades < 3 else (1,)))
+        main.xaxis.set_minor_locator(NullLocator())
+        main.xaxis.set_major_formatter(FuncFormatter(lambda value, _: tick_label(value)))
+    title = f"The best {len(names)} of {len(scores)} models" if len(names) < len(scores) else "Models"
+    label(main, f"{title} on held-out views; lower is better", "mean error (px)")
+    return layout.finish(legend if (scored & picked).any() else ())

@@ -1,0 +1,136 @@
+"""f(r) along each axis, of one camera or of several."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import cycle
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from ..detection import Observations
+from ..distortion import Camera
+from ..distortion.arrays import Array
+from ..distortion.profile import model_of
+from .curves import formula_of, knot_radii, scales, shared_radius
+from .extent import radii
+from .layout import Layout, Panel, label
+from .palette import BLUE, GREY, INK, SERIES, VERMILION, WASH
+from .text import shortened
+
+_STYLES = ("-", "--")
+_SAME = 1e-9
+
+
+def plot_scale(
+    cameras: Camera | Sequence[Camera],
+    observations: Observations | None = None,
+    *,
+    names: Sequence[str] | None = None,
+    ax: Axes | None = None,
+) -> Figure:
+    """f(r), the distorted radius over the ideal one, with the range that `observations` cover shaded.
+
+    The side panel is in pixels: one camera's x axis against its y axis, or further cameras against the first.
+    """
+    formulas = [formula_of(camera) for camera in ([cameras] if isinstance(cameras, Camera) else cameras)]
+    if not formulas or (names is not None and len(names) != len(formulas)):
+        raise ValueError("plot_scale needs at least one camera, and one name for each if names are given.")
+    titles = [shortened(name, 36) for name in names or [camera.model for camera in formulas]]
+    on_angle = any(model_of(camera).on_angle for camera in formulas)
+    first, extent = formulas[0], radii(formulas[0], observations)
+    r = np.linspace(0, shared_radius(first, extent.shown, on_angle), 241)
+    curves = np.array([scales(camera, r, on_angle) for camera in formulas])
+    r_label = "r, the ray's angle θ (rad)" if on_angle else "r = tan θ (focal lengths)"
+
+    layout = Layout(ax, [Panel(), Panel()])
+    legend: list[Artist] = []
+    alone = len(formulas) == 1
+    colours = [(BLUE, VERMILION)] if alone else [(INK, INK)]
+    colours += [(colour, colour) for colour, _ in zip(cycle(SERIES), formulas[1:])]
+    for curve, title, pair in zip(curves, titles, colours, strict=True):
+        legend += _draw_curves(layout.main, r, curve, pair, "" if alone else f"{title}, ")
+    legend += _mark_knots(layout.main, formulas, colours, r[-1], on_angle)
+    label(
+        layout.main, f"f(r) of {titles[0]}" if alone else "f(r)", r_label, "f (distorted / ideal)", grid=True
+    )
+
+    covered = None if extent.covered is None else float(shared_radius(first, extent.covered, on_angle))
+    for side in layout.sides:
+        if alone:
+            _draw_own_pixels(side, first, r, curves[0], r_label)
+        else:
+            _draw_pixels_from_first(side, formulas, r, curves, colours, r[-1] if covered is None else covered)
+            label(side, f"Difference from {titles[0]}", r_label, "distance from the centre (px)", grid=True)
+    for panel in [layout.main, *layout.sides]:
+        marks = _mark_range(panel, r[-1], covered, folds=extent.folds, on_angle=on_angle)
+    return layout.finish(legend + marks)
+
+
+def _is_symmetric(curve: Array) -> bool:
+    return bool(np.allclose(curve[0], curve[1], rtol=0, atol=_SAME, equal_nan=True))
+
+
+def _draw_curves(ax: Axes, r: Array, curve: Array, colours: tuple[str, str], prefix: str) -> list[Line2D]:
+    if _is_symmetric(curve):
+        return ax.plot(r, curve[0], color=colours[0], label=f"{prefix}both axes")
+    return [
+        ax.plot(r, values, style, color=colour, label=f"{prefix}along {axis}")[0]
+        for values, style, colour, axis in zip(curve, _STYLES, colours, "xy", strict=True)
+    ]
+
+
+def _mark_knots(
+    ax: Axes, cameras: list[Camera], colours: list[tuple[str, str]], end: float, on_angle: bool
+) -> list[Line2D]:
+    marked = False
+    for camera, pair in zip(cameras, colours, strict=True):
+        for axis in (1, 0):
+            knots = shared_radius(camera, knot_radii(camera, axis), on_angle)
+            if len(knots := knots[knots <= 1.02 * end]):
+                values = scales(camera, knots, on_angle)[axis]
+                ax.plot(knots, values, "o", color=pair[axis], markersize=4.5, label="knots")
+                marked = True
+    return [Line2D([], [], color=GREY, marker="o", markersize=4.5, linestyle="", label="knots")] * marked
+
+
+def _draw_own_pixels(ax: Axes, camera: Camera, r: Array, curve: Array, r_label: str) -> None:
+    reach = r * (camera.fx + camera.fy) / 2
+    if _is_symmetric(curve):
+        ax.plot(r, reach * (curve[0] - 1), color=BLUE)
+        label(ax, "The same in pixels", r_label, "distorted − ideal radius (px)", grid=True)
+    else:
+        ax.plot(r, reach * (curve[0] - curve[1]), color=INK)
+        label(ax, "Difference between the axes", r_label, "radius along x − along y (px)", grid=True)
+
+
+def _draw_pixels_from_first(
+    ax: Axes, cameras: list[Camera], r: Array, curves: Array, colours: list[tuple[str, str]], covered: float
+) -> None:
+    # A fit trades f(r) against the focal length, so only their product can be compared.
+    pixels = curves * r * np.array([[[camera.fx], [camera.fy]] for camera in cameras])
+    gaps = pixels[1:] - pixels[0]
+    ax.axhline(0, color=INK, linewidth=1)
+    for gap, pair in zip(gaps, colours[1:], strict=True):
+        for values, style, colour in zip(gap, _STYLES, pair, strict=True):
+            ax.plot(r, values, style, color=colour)
+    # Extrapolation may run away, and must not flatten the part that the data supports.
+    bound = 3 * max(np.nan_to_num(np.abs(gaps[..., r <= covered])).max(), 1e-3)
+    low, high = ax.get_ylim()
+    ax.set_ylim(max(min(low, -1e-3), -bound), min(max(high, 1e-3), bound))
+
+
+def _mark_range(ax: Axes, end: float, covered: float | None, *, folds: bool, on_angle: bool) -> list[Artist]:
+    marks: list[Artist] = []
+    if covered is not None:
+        degrees = np.degrees(covered if on_angle else np.arctan(covered))
+        marks.append(
+            ax.axvspan(0, covered, color=WASH, zorder=0, label=f"corners, to {degrees:.0f}° off axis")
+        )
+    if folds:
+        marks.append(ax.axvline(end, color=INK, linestyle=":", label="fold: not valid beyond"))
+    ax.set_xlim(0, 1.03 * end)
+    return marks

@@ -1,0 +1,85 @@
+"""Small photos with their corners drawn on, made by OpenCV, which is far quicker at this than matplotlib."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+from matplotlib.colors import to_rgb
+from numpy.typing import NDArray
+
+from ..detection import View
+from ..detection.previews import preview
+from ..distortion.arrays import Array
+from .palette import BLUE, ORANGE, SKY, VERMILION
+
+Picture = NDArray[np.uint8]
+
+SIDE = 320
+_BLANK = 244
+# OpenCV takes fractions of a pixel as this many binary digits.
+_SHIFT = 4
+
+
+def scaled_size(image_size: tuple[int, int], side: int) -> tuple[int, int]:
+    width, height = (max(1, round(length * side / max(image_size))) for length in image_size)
+    return width, height
+
+
+def photo_of(view: View, image_size: tuple[int, int], side: int) -> Picture | None:
+    """The view's photo with `side` pixels along its longer side; None if it is gone or has another shape."""
+    photo, size = preview(view, side), scaled_size(image_size, side)
+    if photo is None or abs(np.log(photo.shape[1] * size[1] / (photo.shape[0] * size[0]))) > 0.03:
+        return None
+    return np.asarray(cv2.resize(photo, size))
+
+
+def thumbnail(
+    view: View, image_size: tuple[int, int], outliers: Sequence[int] | NDArray[np.intp] = ()
+) -> Picture:
+    """RGB, blank without a photo. Corners are dots, the first is ringed, and outliers are crosses."""
+    width, height = scaled_size(image_size, SIDE)
+    photo = (
+        photo_of(view, image_size, SIDE) if len(view.pixels) else _fitted(preview(view, SIDE), width, height)
+    )
+    picture = np.full((height, width, 3), _BLANK, np.uint8) if photo is None else photo
+    if len(view.pixels):
+        points = (view.pixels + 0.5) * (width, height) / image_size - 0.5
+        _draw_corners(picture, points, outliers, BLUE if photo is None else SKY)
+    return picture
+
+
+def _fitted(photo: Picture | None, width: int, height: int) -> Picture | None:
+    """A photo that was left out may have any shape."""
+    if photo is None:
+        return None
+    scale = min(width / photo.shape[1], height / photo.shape[0])
+    across, down = (max(1, int(side * scale)) for side in photo.shape[1::-1])
+    picture = np.full((height, width, 3), _BLANK, np.uint8)
+    left, top = (width - across) // 2, (height - down) // 2
+    picture[top : top + down, left : left + across] = cv2.resize(
+        photo, (across, down), interpolation=cv2.INTER_AREA
+    )
+    return picture
+
+
+def _draw_corners(
+    picture: Picture, points: Array, outliers: Sequence[int] | NDArray[np.intp], colour: str
+) -> None:
+    one = 1 << _SHIFT
+    places = (np.clip(points, -SIDE, 2 * SIDE) * one).round().astype(int).tolist()
+    spacing = np.sqrt(np.ptp(points, axis=0).prod() / len(points))
+    radius, fill = round(one * np.clip(spacing / 6, 0.8, 2.2)), _rgb(colour)
+    for place in places:
+        cv2.circle(picture, place, radius, fill, cv2.FILLED, cv2.LINE_AA, _SHIFT)
+    cv2.circle(picture, places[0], 5 * one, _rgb(ORANGE), 2, cv2.LINE_AA, _SHIFT)
+    for index in outliers:
+        u, v = places[index]
+        cv2.drawMarker(
+            picture, (u // one, v // one), _rgb(VERMILION), cv2.MARKER_TILTED_CROSS, 8, 2, cv2.LINE_AA
+        )
+
+
+def _rgb(colour: str) -> list[float]:
+    return [255 * part for part in to_rgb(colour)]
