@@ -9,6 +9,8 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import TypeVar
 
+from threadpoolctl import threadpool_limits
+
 from .errors import DetectionError
 
 Task = TypeVar("Task")
@@ -36,7 +38,9 @@ def run_all(
     jobs = jobs or min(cores, _MAX_DEFAULT_THREADS)
     pool = ThreadPoolExecutor(jobs)
     try:
-        return _run_on(pool, work, tasks, 2 * jobs, on_done)
+        # The matrices are small, and BLAS's own threads would only compete with ours.
+        with threadpool_limits(1, user_api="blas"):
+            return _run_on(pool, work, tasks, 2 * jobs, on_done)
     finally:
         pool.shutdown(wait=False)
 

@@ -13,7 +13,7 @@ _MIN_NEIGHBOURS = 3
 _ALWAYS_NEAR = 0.06
 _NEVER_NEAR = 0.35
 _TIMES_TYPICAL = 6.0
-_ROUGH = 0.06
+_ROUGH = 0.07
 
 
 def sound_points(grid: Grid) -> Mask:

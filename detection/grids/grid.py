@@ -1,6 +1,6 @@
 """Points of a lattice, and the smooth map from lattice to image that they define.
 
-Maps are local quadratics rather than one homography, so they hold through a fisheye lens and on bent paper.
+Maps are local polynomials rather than one homography, so they hold through a fisheye and on bent paper.
 """
 
 from __future__ import annotations
@@ -15,14 +15,16 @@ from .sampling import Floats
 Cells = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
+STEADY = 1.6
+
 _REACH = 3
 _SPAN = np.arange(-_REACH, _REACH + 1)
 _STENCIL = np.stack(np.meshgrid(_SPAN, _SPAN), axis=-1).reshape(-1, 2)
 _RING = _STENCIL[np.abs(_STENCIL).max(axis=1) == 1]
 _SIDES = _RING[np.abs(_RING).sum(axis=1) == 1]
-_WEIGHTS = np.exp(-(_STENCIL**2).sum(axis=1) / (2 * 1.2**2))
+_DISTANCES = np.linalg.norm(_STENCIL, axis=1)
 # Keeps the curvature at zero where the neighbours do not determine it.
-_RIDGE = np.diag([1e-9, 1e-9, 1e-9, 1e-4, 1e-4, 1e-4])
+_RIDGE = np.diag([1e-9] * 3 + [1e-4] * 3 + [1e-2] * 4)
 
 
 def monomials(offsets: Floats) -> Floats:
@@ -31,8 +33,9 @@ def monomials(offsets: Floats) -> Floats:
     return np.stack([np.ones_like(a), a, b, a * a, a * b, b * b], axis=-1)
 
 
-_TERMS = monomials(_STENCIL.astype(float))
-_PRODUCTS = (_TERMS[:, :, None] * _TERMS[:, None]).reshape(-1, 36)
+# Cubic terms are fitted, or they would leak into the others, but are too small within a cell to keep.
+_TERMS = np.column_stack([monomials(_STENCIL.astype(float)), *((_STENCIL ** [k, 3 - k]).prod(1) for k in range(4))])
+_PRODUCTS = (_TERMS[:, :, None] * _TERMS[:, None]).reshape(len(_TERMS), -1)
 
 
 def cross(first: Floats, second: Floats) -> Floats:
@@ -60,17 +63,20 @@ class Grid:
     def where(self, keep: Mask) -> Grid:
         return Grid(self.cells[keep], self.pixels[keep])
 
-    def local_maps(self, at: Cells, *, leave_out: bool = False) -> Floats:
-        """(m, 6, 2) coefficients of `monomials` around each cell: its position, two axes and curvature."""
+    def local_maps(self, at: Cells, *, width: float = 1.0, leave_out: bool = False) -> Floats:
+        """(m, 6, 2) coefficients of `monomials` around each cell: its position, two axes and curvature.
+
+        `width` is the distance in cells over which neighbours count: `STEADY` gives less noisy curvature.
+        """
         index = self._index(at[:, None] + _STENCIL)
-        weights = (index >= 0) * _WEIGHTS
+        weights = (index >= 0) * np.exp(-((_DISTANCES / width) ** 2) / 2)
         if leave_out:
             weights[:, len(_STENCIL) // 2] = 0
-        normal = (weights @ _PRODUCTS).reshape(-1, 6, 6) + _RIDGE
+        normal = (weights @ _PRODUCTS).reshape(-1, *_RIDGE.shape) + _RIDGE
         middle = self.pixels.mean(axis=0)
         maps = np.linalg.solve(normal, _TERMS.T @ (weights[..., None] * (self.pixels - middle)[index]))
         maps[:, 0] += middle
-        return np.asarray(maps, float)
+        return np.asarray(maps[:, :6], float)
 
     def neighbours(self, at: Cells) -> Cells:
         """How many of the eight cells around each one are in the grid."""
@@ -90,4 +96,4 @@ class Grid:
         table = np.full(high - low + 1, -1)
         table[*(self.cells - low).T] = np.arange(len(self))
         shifted = np.minimum(np.maximum(at, low), high) - low
-        return table[shifted[..., 0], shifted[..., 1]]
+        return np.asarray(table[shifted[..., 0], shifted[..., 1]])

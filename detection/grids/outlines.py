@@ -12,7 +12,7 @@ import numpy as np
 
 from ..photos.photo import Pixels
 from .blobs import BlobGrid
-from .grid import Grid, Mask, cross, monomials
+from .grid import STEADY, Grid, Mask, cross, monomials
 from .sampling import Floats, edge_sigma, inside, photo_blur, sample, smoothed_region
 
 CORNERS = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
@@ -103,7 +103,7 @@ class _Tracer:
         self._whole = np.ones(len(self._cells), bool)
 
     def move(self, centres: Floats) -> None:
-        self.maps = Grid(self._cells, centres).local_maps(self._cells)
+        self.maps = Grid(self._cells, centres).local_maps(self._cells, width=STEADY)
         self.maps[:, 0] = centres
 
     def to_image(self, offsets: Floats) -> Floats:

@@ -37,6 +37,8 @@ def find_corners(image: Pixels, size: tuple[int, int] | None) -> Grid | None:
         for seed in islice(fresh, _TRIES_PER_RUNG):
             if (grid := trace(image, seed)) and (keep := sound_points(grid)).any():
                 grids.append(grid.where(keep))
+                if _area(grids[-1]) > _CONVINCING_SHARE_OF_IMAGE * image.size and len(grids[-1]) >= enough:
+                    return grids[-1]
         if any(
             len(grid) >= enough or _area(grid) > _CONVINCING_SHARE_OF_IMAGE * image.size for grid in grids
         ):
