@@ -11,7 +11,7 @@ from ...distortion import ModelError
 from ..errors import FileError
 from ..files import Pathish
 from ..result import Calibration
-from .cameras import colmap, kalibr, mrcal, opencv
+from .cameras import colmap, kalibr, matrices, mrcal
 from .cameras.stored import Readers
 from .entries import Entry
 from .limits import MAX_BYTES, MAX_JSON_BYTES
@@ -90,7 +90,7 @@ def _read(file: Path) -> Calibration | Readers:
         raise _unknown(file)
     if "format_version" in root or ("model" in root and "intrinsics" in root):
         return read_calibration(root)
-    if readers := mrcal.read(root) or kalibr.read(root) or opencv.read(root):
+    if readers := mrcal.read(root) or kalibr.read(root) or matrices.read(root):
         return readers
     raise _unknown(file)
 

@@ -11,7 +11,7 @@ from ....distortion import Camera
 from ...errors import FileError
 from ..entries import Entry
 from ..limits import MAX_COLMAP_CAMERAS
-from .stored import Readers, Stored, model_name, spell
+from .stored import Details, Readers, Stored, model_name, spell
 
 MODELS = {"radial:4+decentring": "OPENCV", "opencv8": "FULL_OPENCV", "fisheye": "OPENCV_FISHEYE"}
 
@@ -31,12 +31,13 @@ _LAYOUTS = {
 }
 
 
-def write(camera: Camera, name: str | None) -> str:
-    if name is not None and not re.fullmatch(r"[0-9]{1,9}", name):
+def write(camera: Camera, details: Details) -> str:
+    name = details.name or "1"
+    if not re.fullmatch(r"[0-9]{1,9}", name):
         raise FileError(f"COLMAP numbers its cameras, so {name!r} cannot name one. Give a number.")
     parameters = spell([camera.fx, camera.fy, camera.cx + 0.5, camera.cy + 0.5, *camera.coefficients], " ")
     width, height = camera.image_size
-    line = f"{name or 1} {MODELS[camera.model]} {width} {height} {parameters}"
+    line = f"{name} {MODELS[camera.model]} {width} {height} {parameters}"
     return f"# CAMERA_ID MODEL WIDTH HEIGHT PARAMS[]\n{line}\n"
 
 

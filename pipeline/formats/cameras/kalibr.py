@@ -7,14 +7,14 @@ from functools import partial
 
 from ....distortion import Camera
 from ..entries import Entry
-from .stored import Readers, Stored, model_name, spell
+from .stored import Details, Readers, Stored, model_name, spell
 
 MODELS = {"radial:4+decentring": "radtan", "fisheye": "equidistant"}
 
 
-def write(camera: Camera, name: str | None) -> str:
-    """Kalibr needs its cameras to be cam0, cam1 and so on, so `name` goes into the topic."""
-    topic = f"/{(name or 'cam0').strip('/')}/image_raw"
+def write(camera: Camera, details: Details) -> str:
+    """Kalibr needs its cameras to be cam0, cam1 and so on, so a name goes into the topic."""
+    topic = f"/{(details.name or 'cam0').strip('/')}/image_raw"
     return (
         "cam0:\n"
         "  camera_model: pinhole\n"

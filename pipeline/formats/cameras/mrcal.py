@@ -6,14 +6,14 @@ from functools import partial
 
 from ....distortion import Camera
 from ..entries import Entry
-from .stored import PINHOLE_MODELS, Readers, Stored, model_name, spell
+from .stored import PINHOLE_MODELS, Details, Readers, Stored, model_name, spell
 
 _COUNTS = {"LENSMODEL_PINHOLE": 0} | {f"LENSMODEL_OPENCV{count}": count for count in (4, 5, 8, 12)}
 MODELS = {PINHOLE_MODELS[count]: name for name, count in _COUNTS.items() if count}
 
 
-def write(camera: Camera, name: str | None) -> str:
-    """The format has no place for a name. Older releases read `extrinsics`, newer ones `rt_cam_ref`."""
+def write(camera: Camera, details: Details) -> str:
+    """Older releases read `extrinsics`, newer ones `rt_cam_ref`."""
     return (
         "{\n"
         f"    'lensmodel': '{MODELS[camera.model]}',\n"

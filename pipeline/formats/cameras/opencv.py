@@ -1,100 +1,28 @@
-"""OpenCV's FileStorage. Programs choose their own keys, so the usual ones are all read, as are ROS's."""
+"""Write OpenCV's FileStorage. `matrices` reads it."""
 
 from __future__ import annotations
 
-import re
-from functools import partial
+from pathlib import Path
 
-from ..entries import Entry
-from .stored import PINHOLE_MODELS, Readers, Stored, model_name
+import cv2
+import numpy as np
 
-MODELS = {model: f"{count} coefficients" for count, model in PINHOLE_MODELS.items() if count > 4} | {
-    "fisheye": "cv2.fisheye"
-}
+from ....distortion import Camera
+from .stored import Details
 
-# Keys are compared in lower case, without punctuation, and without the label of their camera.
-_MATRIX = "cameramatrix|intrinsicmatrix|intrinsics|intrinsic|cammatrix|mtx|k|m"
-_COEFFICIENTS = "distortioncoefficients|distortioncoeffs|distcoeffs|distcoeff|distcoefs|distortion|dist|d"
-_LABEL = r"\d{1,3}|left|right|l|r|"
-_COUNTS = {"plumb_bob": (4, 5), "rational_polynomial": (8, 12, 14), "equidistant": (4,), "fisheye": (4,)}
+MODELS = {name: name for name in ("opencv5", "opencv8", "opencv12", "opencv14", "fisheye")}
 
 
-def read(root: Entry) -> Readers:
-    matrices = _labelled(root, _MATRIX)
-    return {label or "0": partial(_camera, root, label) for label in matrices}
+def write(camera: Camera, details: Details) -> str:
+    storage = cv2.FileStorage(storage_suffix(details.path), cv2.FILE_STORAGE_WRITE | cv2.FILE_STORAGE_MEMORY)
+    storage.write("image_width", camera.image_size[0])
+    storage.write("image_height", camera.image_size[1])
+    storage.write("fisheye_model", int(camera.model == "fisheye"))
+    storage.write("camera_matrix", camera.matrix)
+    storage.write("distortion_coefficients", np.array([camera.coefficients]))
+    return storage.releaseAndGetString()
 
 
-def _labelled(root: Entry, spellings: str) -> dict[str, list[Entry]]:
-    """The entries with one of these keys, by their camera's label: M1 and left_K give 1 and left."""
-    found: dict[str, list[Entry]] = {}
-    for key in root.names():
-        match = re.fullmatch(f"(left|right|)(?:{spellings})({_LABEL})", re.sub(r"[\W_]", "", key.lower()))
-        if match and key in root:
-            found.setdefault(match[1] + match[2], []).append(root[key])
-    return found
-
-
-def _one(root: Entry, spellings: str, label: str = "") -> Entry | None:
-    entries = _labelled(root, spellings).get(label, [])
-    if len(entries) > 1:
-        raise entries[0].fault(f"and {entries[1].place} name the same thing", "Delete one of them.")
-    return entries[0] if entries else None
-
-
-def _camera(root: Entry, label: str) -> Stored:
-    matrix = _one(root, _MATRIX, label) or root["camera_matrix"]
-    distortion = _one(root, _COEFFICIENTS, label) or root["distortion_coefficients"]
-    k, coefficients = _values(matrix), _values(distortion)
-    if len(k) != 9 or [k[3], *k[6:]] != [0, 0, 0, 1]:
-        raise matrix.fault("should be the 3x3 matrix fx skew cx, 0 fy cy, 0 0 1, row by row")
-    if coefficients and len(coefficients) not in PINHOLE_MODELS:
-        raise distortion.fault(f"has {len(coefficients)} numbers, not 4, 5, 8, 12 or 14")
-    fisheye = _is_fisheye(root, distortion, coefficients)
-    return Stored(_image_size(root), [k[0], k[4], k[2], k[5]], coefficients, fisheye, skew=k[1])
-
-
-def _is_fisheye(root: Entry, distortion: Entry, coefficients: list[float]) -> bool:
-    stated, flag = _one(root, "distortionmodel"), _one(root, "fisheyemodel|fisheye")
-    if stated is not None and stated.value:
-        model = model_name(stated, _COUNTS)
-    elif flag is not None:
-        if str(flag.value).lower() in ("0", "false"):
-            return False
-        model = "fisheye"
-    elif len(coefficients) == 4 and any(coefficients):
-        raise distortion.fault(
-            "has four numbers, which could be k1 k2 p1 p2 or the k1 to k4 of cv2.fisheye",
-            "Add the entry `fisheye_model: 0` or `fisheye_model: 1` to the file.",
-        )
-    else:
-        return False
-    fisheye = model in ("equidistant", "fisheye")
-    # Some programs pad the list with zeros, whatever the model.
-    most = max(_COUNTS[model])
-    if any(coefficients[most:]) or (coefficients and len(coefficients) < min(_COUNTS[model])):
-        raise distortion.fault(f"has {len(coefficients)} numbers, which does not suit the model {model}")
-    del coefficients[most:]
-    return fisheye
-
-
-def _image_size(root: Entry) -> tuple[int, int] | None:
-    for prefix in ("image|img", ""):
-        width, height = _one(root, f"(?:{prefix})width"), _one(root, f"(?:{prefix})height")
-        if width and height:
-            return width.whole(1), height.whole(1)
-    size = _one(root, "imagesize|imgsize|cameraresolution|resolution")
-    return Entry(_values(size), size.file, size.place).size() if size else None
-
-
-def _values(matrix: Entry) -> list[float]:
-    """The numbers of a matrix with rows, cols and data, or of a plain list or list of rows."""
-    data = matrix["data"] if isinstance(matrix.value, dict) else matrix
-    nested = any(isinstance(row.value, list) for row in data)
-    values: list[float] = (data.numbers(-1, -1) if nested else data.numbers(-1)).ravel().tolist()
-    if (
-        "rows" in matrix
-        and "cols" in matrix
-        and matrix["rows"].whole() * matrix["cols"].whole() > len(values)
-    ):
-        raise matrix.fault("has fewer numbers than its rows and cols call for")
-    return values
+def storage_suffix(path: Path) -> str:
+    """The suffix by which FileStorage chooses its syntax."""
+    return path.suffix.lower() if path.suffix.lower() in (".xml", ".json") else ".yml"

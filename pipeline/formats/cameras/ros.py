@@ -1,4 +1,4 @@
-"""ROS's camera_info YAML. It has the keys of OpenCV's files, whose reader therefore serves both."""
+"""Write ROS's camera_info YAML. `matrices` reads it."""
 
 from __future__ import annotations
 
@@ -8,23 +8,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ....distortion import Camera
-from .stored import spell
+from .stored import Details, spell
 
 MODELS = {"opencv5": "plumb_bob", "opencv8": "rational_polynomial", "fisheye": "equidistant"}
 
 
-def write(camera: Camera, name: str | None, rectified: ArrayLike) -> str:
-    """`rectified` is the camera matrix of the images that ROS is to undistort to."""
+def write(camera: Camera, details: Details) -> str:
     width, height = camera.image_size
     return (
         f"image_width: {width}\n"
         f"image_height: {height}\n"
-        f"camera_name: {json.dumps(name or 'camera', ensure_ascii=False)}\n"
+        f"camera_name: {json.dumps(details.name or 'camera', ensure_ascii=False)}\n"
         + _matrix("camera_matrix", camera.matrix)
         + f"distortion_model: {MODELS[camera.model]}\n"
         + _matrix("distortion_coefficients", [camera.coefficients])
         + _matrix("rectification_matrix", np.eye(3))
-        + _matrix("projection_matrix", np.column_stack([rectified, np.zeros(3)]))
+        + _matrix("projection_matrix", np.column_stack([details.undistorted, np.zeros(3)]))
     )
 
 

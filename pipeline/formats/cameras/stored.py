@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from pathlib import Path
 
 from ....distortion import Camera
+from ....distortion.arrays import Array
 from ..entries import Entry
 
 PINHOLE_MODELS = {4: "radial:4+decentring", 5: "opencv5", 8: "opencv8", 12: "opencv12", 14: "opencv14"}
@@ -28,6 +30,16 @@ class Stored:
         fx, fy, cx, cy = self.intrinsics
         padding = [0.0] * (count - len(self.coefficients))
         return Camera(model, image_size, fx, fy, cx, cy, (*self.coefficients, *padding), self.skew)
+
+
+@dataclass(frozen=True)
+class Details:
+    """What a writer may need besides the camera."""
+
+    path: Path
+    name: str | None
+    undistorted: Array
+    """The camera matrix to undistort to."""
 
 
 Readers = dict[str, Callable[[], Stored]]

@@ -1,0 +1,79 @@
+"""`lenswright undistort`."""
+
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from . import camera_options as options
+from .terminal import fail, note, progress_bar, say, warn
+
+
+class Interpolation(StrEnum):
+    nearest = "nearest"
+    linear = "linear"
+    cubic = "cubic"
+    lanczos = "lanczos"
+
+
+def undistort(
+    calibration: options.CalibrationFile,
+    inputs: Annotated[
+        list[str],
+        typer.Argument(metavar="INPUT...", help="Photos, folders, globs, videos, or CSV files of points."),
+    ],
+    output: Annotated[
+        str,
+        typer.Option("--output", "-o", metavar="PATH", help="Folder to write to, or a file for one input."),
+    ],
+    framing: options.Framing = options.FramingName.same,
+    size: options.Size = None,
+    fov: options.Fov = None,
+    interpolation: Annotated[
+        Interpolation,
+        typer.Option(case_sensitive=False, help="lanczos is the sharpest; nearest suits labels."),
+    ] = Interpolation.linear,
+    crop: options.Crop = None,
+    resize: options.Resize = None,
+    image_size: options.ImageSize = None,
+    camera: options.CameraName = None,
+    jobs: Annotated[int | None, typer.Option(min=1, metavar="N", help="Photos to work on at once.")] = None,
+) -> None:
+    """Remove the lens's distortion from photos, video or points."""
+    from ..exporting.messages import describe_pinhole, framing_warnings
+    from ..files import check_folder, protect_inputs
+    from ..formats.loading import calibration_file
+    from ..undistortion.batch import run_jobs
+    from ..undistortion.plan import OutputMismatch, plan_jobs
+    from ..undistortion.resampling import Undistorter
+
+    options.check_view(framing, fov)
+    output_size = options.parse_size(size, "--size")
+    source = options.load_adapted(calibration, image_size, camera, crop, resize)
+    try:
+        plan = plan_jobs(inputs, output)
+    except OutputMismatch as error:
+        raise typer.BadParameter(str(error), param_hint="--output") from None
+    protect_inputs(
+        [job.target for job in plan], [calibration_file(calibration), *(job.source for job in plan)]
+    )
+    check_folder(plan[0].target.parent)
+    undistorter = Undistorter(source.camera, framing.value, output_size, fov, interpolation)
+    for warning in framing_warnings(source.camera, framing):
+        warn(warning)
+    if any(job.kind == "video" for job in plan):
+        note("Audio is not carried over. To keep it, use export --format ffmpeg.")
+    with progress_bar("Undistorting") as progress:
+        outcomes = run_jobs(undistorter, plan, jobs, progress)
+
+    written = [outcome.job.target for outcome in outcomes if outcome.failure is None]
+    if written:
+        say(describe_pinhole(undistorter.matrix, undistorter.size))
+        say(f"Wrote {written[0]}" if len(written) == 1 else f"Wrote {len(written)} files to {output}")
+    for outcome in outcomes:
+        for warning in outcome.warnings:
+            warn(warning)
+    if failures := [outcome.failure for outcome in outcomes if outcome.failure]:
+        heading = [f"{len(failures)} of {len(plan)} inputs were left out:"] if len(plan) > 1 else []
+        fail("\n  ".join([*heading, *failures]))
+    options.exit_if_unusable(source)

@@ -1,0 +1,86 @@
+"""The part of the image in which a calibration is backed by corners."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import ConvexHull, QhullError
+
+from ...distortion import Camera
+from ...distortion.arrays import Array
+from ...distortion.difference import pixel_grid
+from ..result import Calibration
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """Pixels with the rays that the camera sees there."""
+
+    pixels: Array
+    rays: Array
+    covered: NDArray[np.bool_]
+    even: NDArray[np.bool_]
+    """Which belong to the even grid. The rest trace edges, where errors are largest."""
+
+    def __getitem__(self, chosen: NDArray[np.bool_]) -> Samples:
+        return Samples(self.pixels[chosen], self.rays[chosen], self.covered[chosen], self.even[chosen])
+
+
+def covered_hull(calibration: Calibration) -> ConvexHull | None:
+    """The hull of the corners that were used; None if there are none, so that the whole image counts."""
+    if calibration.observations is None:
+        return None
+    pairs = zip(calibration.observations.views, calibration.views, strict=False)
+    corners = [np.delete(view.pixels, fit.outliers, axis=0) for view, fit in pairs if fit.used]
+    try:
+        return ConvexHull(np.vstack(corners)) if sum(map(len, corners)) >= 3 else None
+    except QhullError:
+        return None
+
+
+def sample_image(camera: Camera, hull: ConvexHull | None, columns: int) -> Samples:
+    """Even grids over the valid image and over the hull, and points along the edges of both."""
+    last = np.array(camera.image_size) - 1
+    grid = pixel_grid(camera.image_size, columns).reshape(-1, 2)
+    frame = np.array([[0, 0], [1, 0], [1, 1], [0, 1]]) * last
+    edges = [_along(frame, 8 * columns), _rim(camera, 8 * columns)]
+    if hull is not None:
+        # The hull has a grid of its own, because it may be small.
+        shares = pixel_grid((2, 2), columns * 3 // 4).reshape(-1, 2)
+        low, high = np.clip([hull.min_bound, hull.max_bound], 0, last)
+        inner = low + shares * (high - low)
+        grid = np.vstack([grid[~_within(hull, grid)], inner[_within(hull, inner)]])
+        edges.append(_along(hull.points[hull.vertices], 4 * columns))
+    pixels = np.vstack([grid, *edges])
+    rays = camera.unproject(pixels)
+    usable = np.isfinite(rays).all(axis=1) & ((pixels >= 0) & (pixels <= last)).all(axis=1)
+    covered = np.ones(len(pixels), bool) if hull is None else _within(hull, pixels)
+    if not (covered & usable)[: len(grid)].any():
+        covered[:] = True
+    return Samples(pixels, rays, covered, np.arange(len(pixels)) < len(grid))[usable]
+
+
+def _within(hull: ConvexHull, pixels: Array) -> NDArray[np.bool_]:
+    inside = np.ones(len(pixels), bool)
+    for a, b, c in hull.equations:
+        inside &= a * pixels[:, 0] + b * pixels[:, 1] + c < 1e-6
+    return inside
+
+
+def _along(polygon: Array, count: int) -> Array:
+    """The polygon's corners, and `count` points spread evenly along its sides."""
+    closed = np.vstack([polygon, polygon[:1]])
+    way = np.r_[0, np.cumsum(np.linalg.norm(np.diff(closed, axis=0), axis=1))]
+    stops = np.r_[way, np.linspace(0, way[-1], count)]
+    return np.column_stack([np.interp(stops, way, coordinate) for coordinate in closed.T])
+
+
+def _rim(camera: Camera, count: int) -> Array:
+    """Pixels just within the rim of the valid region."""
+    angle, around = camera.max_angle * (1 - 1e-4), np.linspace(0, 2 * np.pi, count, endpoint=False)
+    side = np.sin(angle)
+    return camera.project(
+        np.column_stack([side * np.cos(around), side * np.sin(around), [np.cos(angle)] * count])
+    )

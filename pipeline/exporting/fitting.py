@@ -1,0 +1,106 @@
+"""Fit one of OpenCV's models to a camera's own rays and pixels. The rays are never turned."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.optimize import least_squares, lsq_linear
+
+from ...distortion import Camera
+from ...distortion.arrays import Array, central_differences
+from ...distortion.profile import model_of
+from ...distortion.registry import find_model
+from .area import Samples
+
+# Outside the covered area the camera itself only extrapolates, so it guides the fit very gently there.
+_OUTSIDE_WEIGHT = 0.01
+_FOLD_WEIGHT = 1e4
+_DENOMINATOR = ("k4", "k5", "k6")
+
+
+class Fit:
+    """Least squares over fx, fy, cx, cy and the coefficients, with a penalty on folds."""
+
+    def __init__(self, camera: Camera, model: str, samples: Samples, unfolded: Array) -> None:
+        """The model is to stay one-to-one out to the pixels `unfolded`."""
+        self._camera, self._model, self._samples = camera, find_model(model), samples
+        self._x, self._y = self._model.projection.to_plane(*samples.rays.T)
+        self._distorted = (samples.pixels - (camera.cx, camera.cy)) / (camera.fx, camera.fy)
+        self._farthest = np.hypot(*((unfolded - (camera.cx, camera.cy)) / (camera.fx, camera.fy)).T).max()
+        reach = self._model.projection.angle(self._model.projection.reach)
+        # Evenly spaced for wide lenses, and closer near the axis for long ones.
+        self._angles = reach * np.linspace(0, 1, 200) ** 1.5
+        self._radii = self._angles if self._model.on_angle else np.tan(self._angles)
+        names = self._model.warp.names
+        self.is_rational = _DENOMINATOR[-1] in names
+        self._positive = np.array([False] * 4 + [self.is_rational and name in _DENOMINATOR for name in names])
+
+    def starts(self, simpler: Camera | None) -> Iterator[Array]:
+        """A simpler model's solution, where there is one, and for a ratio also a linear estimate."""
+        warp, source = self._model.warp, simpler or self._camera
+        k = warp.imitate(model_of(simpler).warp, np.array(simpler.coefficients)) if simpler else warp.neutral
+        yield np.r_[source.fx, source.fy, source.cx, source.cy, k]
+        if self.is_rational:
+            yield np.r_[self._camera.fx, self._camera.fy, self._camera.cx, self._camera.cy, self._linear()]
+
+    def solve(self, start: Array, margin: float, *, poleless: bool) -> Camera:
+        """`margin` keeps folds away from the image; `poleless` keeps the denominator's terms positive."""
+        lower = np.where(self._positive & poleless, 0.0, -np.inf)
+        lower[:2] = 0.2 * self._camera.fx, 0.2 * self._camera.fy
+        with np.errstate(all="ignore"):
+            found = least_squares(
+                lambda p: np.r_[self._errors(p)[0].ravel(), self._folds(p[4:], margin)],
+                np.maximum(start, lower),
+                lambda p: self._slopes(p, margin),
+                bounds=(lower, np.inf),
+                x_scale="jac",
+                ftol=1e-5,
+                max_nfev=80,
+            )
+        fx, fy, cx, cy, *k = found.x
+        return Camera(self._model.name, self._camera.image_size, fx, fy, cx, cy, tuple(k))
+
+    def _errors(self, p: Array) -> tuple[Array, Array]:
+        """(2, n) weighted errors, and their slopes against the errors in pixels."""
+        distorted = np.array(self._model.warp.apply(p[4:], self._x, self._y))
+        errors, covered = (
+            distorted * p[:2, None] + p[2:4, None] - self._samples.pixels.T,
+            self._samples.covered,
+        )
+        return (
+            np.where(covered, errors, _OUTSIDE_WEIGHT * np.arcsinh(errors)),
+            np.where(covered, 1.0, _OUTSIDE_WEIGHT / np.hypot(1, errors)),
+        )
+
+    def _slopes(self, p: Array, margin: float) -> Array:
+        xd, yd, _, by_k = self._model.warp.linearise(p[4:], self._x, self._y)
+        slopes = np.zeros((len(p), 2, len(xd)))
+        slopes[0, 0], slopes[1, 1], slopes[2, 0], slopes[3, 1] = xd, yd, 1, 1
+        slopes[4:] = by_k.swapaxes(0, 1) * p[:2, None]
+        folds = np.zeros((len(p), len(self._radii) - 1))
+        if self._folds(p[4:], margin).any():
+            folds[4:] = central_differences(lambda k: self._folds(k, margin), p[4:])
+        return np.hstack([(slopes * self._errors(p)[1]).reshape(len(p), -1), folds]).T
+
+    def _folds(self, k: Array, margin: float) -> Array:
+        """Positive at the radii where r f(r) has all but stopped rising before it has left the image."""
+        function, own = self._model.warp.split(k)[0]
+        radius = self._radii * function.value(own, self._radii**2)
+        flat = np.maximum(margin - np.diff(radius) / np.diff(self._angles), 0)
+        early = np.maximum(1 + margin - np.maximum.accumulate(radius)[:-1] / self._farthest, 0)
+        return np.asarray(_FOLD_WEIGHT * np.tanh(flat) * early)
+
+    def _linear(self) -> Array:
+        """Multiplied by its denominator, a ratio of polynomials is linear in its coefficients."""
+        ideal = np.column_stack([self._x, self._y])
+        powers = (self._x**2 + self._y**2)[:, None, None] ** np.arange(1, 4)
+        weights = np.where(self._samples.covered, 1, _OUTSIDE_WEIGHT)[:, None] / (1 + powers[..., 1])
+        terms = np.dstack([ideal[..., None] * powers, -self._distorted[..., None] * powers])
+        rows, goal = (
+            (terms * weights[..., None]).reshape(-1, 6),
+            ((self._distorted - ideal) * weights).ravel(),
+        )
+        k = lsq_linear(rows, goal, ([-np.inf] * 3 + [0] * 3, np.inf), method="bvls").x
+        given = dict(zip(("k1", "k2", "k3", *_DENOMINATOR), k, strict=True))
+        return np.array([given.get(name, 0.0) for name in self._model.warp.names])

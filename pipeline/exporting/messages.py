@@ -1,0 +1,91 @@
+"""What to tell the user about an export."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+import shlex
+import subprocess
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from ...distortion import Camera
+from ...distortion.arrays import Array
+from ...distortion.difference import pixel_grid
+from ...distortion.framing import WIDEST, sees_past_widest
+from .catalogue import CameraFormat, MapFormat
+from .exporter import Export
+from .refit import RefitError
+
+WARN_ABOVE = 0.1
+"""Pixels of error in a refit."""
+_WIDEST = f"{np.degrees(WIDEST):.0f}°"
+
+
+def usage(form: MapFormat | CameraFormat, files: list[Path], camera: Camera) -> str:
+    """The lines that apply the files."""
+    quote = (lambda name: subprocess.list2cmdline([name])) if os.name == "nt" else shlex.quote
+    fisheye = camera.model == "fisheye"
+    return form.usage.format(
+        *(json.dumps(file.as_posix(), ensure_ascii=False) for file in files),
+        shell=[quote(str(file)) for file in files],
+        url=f"file://{files[0].resolve().as_posix()}",
+        undistort="cv2.fisheye.undistortImage(image, K, D, Knew=K)"
+        if fisheye
+        else "cv2.undistort(image, K, D)",
+    )
+
+
+def describe_pinhole(matrix: Array, size: tuple[int, int]) -> str:
+    (fx, skew, cx), (_, fy, cy), _ = matrix
+    fov = np.degrees(np.arctan((cx + 0.5) / fx) + np.arctan((size[0] - 0.5 - cx) / fx))
+    return (
+        f"Undistorted camera: {size[0]}x{size[1]}, fx {fx:.3f}, fy {fy:.3f}, cx {cx:.3f}, cy {cy:.3f}, "
+        f"{f'skew {skew:.3f}, ' if skew else ''}{fov:.1f}° across."
+    )
+
+
+def describe_camera(source: Camera, form: CameraFormat, done: Export) -> str:
+    model = form.models[done.camera.model]
+    if done.error is None:
+        return f"Exported {source.model} as {model}: exact."
+    return (
+        f"Refitted {source.model}{' with skew' if source.skew else ''} as {model}.\n"
+        f"Error over the covered area: RMS {_at_most(done.error.rms)} px, "
+        f"largest {_at_most(done.error.largest)} px. "
+        f"Largest in the whole image: {_at_most(done.error.largest_in_image)} px."
+    )
+
+
+def camera_warnings(camera: Camera, error: RefitError | None) -> Iterator[str]:
+    if error and error.largest > WARN_ABOVE:
+        yield (
+            f"The exported camera is up to {_at_most(error.largest)} px off, more than {WARN_ABOVE} px. "
+            "For an exact result, undistort with --format maps and use its pinhole camera."
+        )
+    if error and error.left_out:
+        yield (
+            f"{math.ceil(100 * error.left_out)}% of the covered area lies over {_WIDEST} off the axis, which "
+            "this model cannot hold; the errors are those of the rest. Use a format with a fisheye model."
+        )
+    if (camera.unproject(pixel_grid(camera.image_size))[..., 2] <= 0).any():
+        yield "The image reaches past 90° off the axis, where most tools misread the model. Mask that part."
+
+
+def framing_warnings(camera: Camera, framing: str) -> Iterator[str]:
+    if framing != "same" and sees_past_widest(camera):
+        yield (
+            f"The lens sees more than a flat image can hold: anything over {_WIDEST} off the axis is left "
+            "out, and the middle shrinks. Choose the view with --fov instead, such as --fov 120."
+        )
+
+
+def _at_most(error: float) -> str:
+    """Two digits, rounded up, so that the stated figure also bounds the error between the samples."""
+    if not math.isfinite(error):
+        return "unbounded"
+    places = 1 - math.floor(math.log10(max(error, 1e-5)))
+    return f"{math.ceil(1.005 * error * 10**places) / 10**places:.{max(places, 0)}f}"

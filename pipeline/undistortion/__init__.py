@@ -1,0 +1,1 @@
+"""Undistort the user's files: photos, video and tables of points."""

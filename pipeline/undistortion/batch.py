@@ -1,0 +1,48 @@
+"""Run the jobs. One that fails does not stop the others."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count
+
+from ...detection.errors import DetectionError
+from ...detection.parallel import run_all
+from ..errors import FileError
+from .photos import undistort_photo
+from .plan import Job
+from .points import undistort_points
+from .resampling import Undistorter
+from .video import undistort_video
+
+Progress = Callable[[int, int], None]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    job: Job
+    warnings: tuple[str, ...] = ()
+    failure: str | None = None
+
+
+def run_jobs(
+    undistorter: Undistorter, jobs: Sequence[Job], threads: int | None, progress: Progress
+) -> list[Outcome]:
+    def run(job: Job) -> Outcome:
+        try:
+            return Outcome(job, tuple(_start(undistorter, job, progress)))
+        except (DetectionError, FileError) as error:
+            return Outcome(job, failure=str(error))
+
+    photos, done = [job for job in jobs if job.kind == "photo"], count(1)
+    outcomes = run_all(
+        run, photos, jobs=threads, executor=None, on_done=lambda: progress(next(done), len(photos))
+    )
+    # A long video stays in this thread, where Ctrl-C reaches it.
+    return outcomes + [run(job) for job in jobs if job.kind != "photo"]
+
+
+def _start(undistorter: Undistorter, job: Job, progress: Progress) -> Iterator[str]:
+    if job.kind == "video":
+        return undistort_video(undistorter, job.source, job.target, progress)
+    return (undistort_photo if job.kind == "photo" else undistort_points)(undistorter, job.source, job.target)

@@ -1,0 +1,85 @@
+"""Undistort the points in a CSV table. Every column is kept, and two are added."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from ...detection.corner_files.spreadsheet import _stated_size
+from ...detection.errors import DetectionError
+from ...detection.limits import MAX_CORNERS, check_count
+from ...detection.tables import Table, parse_table
+from ...detection.text import read_text
+from ..errors import FileError
+from ..files import write_file
+from .resampling import Undistorter
+
+# A corner file has both, and there X and Y lie on the board.
+_COLUMNS = (("u", "v"), ("x", "y"))
+_NUMBER = r"[+-]?[\d.]++(?:[eE][+-]?\d++)?"
+# Two numbers a line need no header.
+_BARE_PAIR = re.compile(rf"(?m)\A(?:[ \t]*(?:#.*)?\n)*+ *+{_NUMBER}[,;\t ]++{_NUMBER} *$")
+_FORMULA = re.compile(r"[=@]|[+-](?![\d.,]*(?:[eE][+-]?\d+)?$)")
+
+
+def undistort_points(undistorter: Undistorter, source: Path, target: Path) -> Iterator[str]:
+    """Write `target`, and yield what the user should know."""
+    table, columns = _read(source)
+    if size := _stated_size(source, table.notes):
+        undistorter.check_size(source, size)
+    added = [f"{column}_undistorted" for column in columns]
+    if any(map(table.has, added)):
+        raise FileError(f"{source}: already has a column {' or '.join(added)}. Delete or rename it.")
+    pixels, camera = table.numbers(*columns), undistorter.camera
+    reframe = undistorter.matrix @ np.linalg.inv(camera.matrix)
+    ideal = camera.undistort_points(pixels) @ reframe[:2, :2].T + reframe[:2, 2]
+    text, (across, down) = io.StringIO(), map(table.index, columns)
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow([*map(_as_text, table.header), *added])
+    for row, (u, v), point in zip(table.rows, pixels.tolist(), ideal.tolist(), strict=True):
+        cells: list[str | float] = [*map(_as_text, row), *point]
+        cells[across], cells[down] = u, v
+        writer.writerow(cells)
+    # Excel takes text for UTF-8 only if it is marked.
+    write_file(target, ("" if text.getvalue().isascii() else "\ufeff") + text.getvalue())
+    if lost := int(np.isnan(ideal[:, 0]).sum()):
+        yield f"{source}: {lost} of {len(ideal)} points have no place in a flat image, and got nan."
+
+
+def _read(source: Path) -> tuple[Table, tuple[str, str]]:
+    text = read_text(source)
+    if _BARE_PAIR.match(text):
+        return _bare_table(source, text), _COLUMNS[0]
+    for columns in _COLUMNS:
+        try:
+            return parse_table(source, text, columns), columns
+        except DetectionError as error:
+            if "no header line" not in str(error):
+                raise
+    raise FileError(f"{source}: no header line names the columns u and v, or x and y. Add one.")
+
+
+def _bare_table(source: Path, text: str) -> Table:
+    check_count(str(source), text.count("\n"), MAX_CORNERS, "rows")
+    table = Table(source, list(_COLUMNS[0]), [], [], [])
+    for number, line in enumerate(text.split("\n"), 1):
+        if line.lstrip().startswith("#"):
+            table.notes.append(line)
+        elif cells := line.replace(",", " ").replace(";", " ").split():
+            if len(cells) != 2:
+                raise FileError(
+                    f"{source}, line {number}: {len(cells)} values for one point. Give two, as in 12.5,40"
+                )
+            table.rows.append(cells)
+            table.lines.append(number)
+    return table
+
+
+def _as_text(cell: str) -> str:
+    """A spreadsheet would run these as formulas."""
+    return f"'{cell}" if _FORMULA.match(cell) else cell
