@@ -6,7 +6,6 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from ..detection import Observations
@@ -14,12 +13,13 @@ from ..distortion import Camera
 from ..distortion.arrays import Array
 from ..distortion.profile import distorted_coordinates, model_of
 from .extent import frame, radii, within
-from .layout import Layout, Panel, label
-from .palette import BLUE, GREY, SERIES, WASH
+from .layout import Layout, Panel, label, show_at_least
+from .palette import BLUE, GREY, INK, SERIES, WASH
 from .text import shortened
 
+_RINGS = 4
 _DIRECTIONS = np.linspace(0, 360, 181)
-_ROUND_WITHIN_PX = 1e-6
+_ROUND_WITHIN_PX = 1e-4
 
 
 def plot_ellipses(
@@ -31,8 +31,8 @@ def plot_ellipses(
     """
     extent = radii(camera, observations)
     reach = 0.999 * (extent.covered or extent.shown)
-    steps = MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]).tick_values(0, reach)
-    rings = np.array([r for r in steps if 0 < r <= reach])
+    digit = 10 ** np.floor(np.log10(reach / _RINGS) - 1)
+    rings = np.arange(1, _RINGS + 1) * (reach / _RINGS // digit * digit)
     turn = np.radians(_DIRECTIONS)
     ideal = rings[:, None, None] * np.stack([np.cos(turn), np.sin(turn)], axis=-1)
     distorted = distorted_coordinates(camera, ideal)
@@ -47,6 +47,9 @@ def plot_ellipses(
         *layout.main.plot(*_joined(distorted).T, color=BLUE, linewidth=1.3, label="distorted (xd, yd)"),
         *layout.main.fill(*edge.T, facecolor=WASH, edgecolor=GREY, linewidth=0.6, zorder=0, label="image"),
     ]
+    # Links tell which circle became which curve. Each ring has its own directions, so that they do not merge.
+    links = [np.stack([ideal[i], distorted[i]], axis=1)[i % 2 * 15 :: 30] for i in range(_RINGS)]
+    layout.main.plot(*_joined(np.concatenate(links)).T, ".-", color=INK, linewidth=0.7, markersize=2.5)
     unit = "rad" if model_of(camera).on_angle else "focal lengths"
     label(layout.main, f"Circles through {shortened(camera.model, 34)}", f"x ({unit})", f"y ({unit})")
     layout.main.set_aspect("equal", adjustable="datalim")
@@ -63,10 +66,11 @@ def _joined(rings: Array) -> Array:
 
 def _draw_departures(ax: Axes, rings: Array, departures: Array, in_image: NDArray[np.bool_]) -> list[Artist]:
     lines: list[Artist] = []
-    for index, colour in zip(range(len(rings) - 1, -1, -2), SERIES[1:], strict=False):
+    for index, colour in zip(range(_RINGS - 1, 0, -1), SERIES[1:], strict=False):
         ax.plot(_DIRECTIONS, departures[index], ":", color=colour, linewidth=1)
         seen = np.where(in_image[index], departures[index], np.nan)
         lines += ax.plot(_DIRECTIONS, seen, color=colour, label=f"r = {rings[index]:g}")
+    show_at_least(ax, 0, 1e-3)
     ax.set(xlim=(0, 360), xticks=range(0, 361, 90))
     title = "Departure from a circle (dotted outside the image)"
     label(ax, title, "direction, from +x towards +y (degrees)", "radius − its mean (px)", grid=True)

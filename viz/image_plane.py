@@ -34,9 +34,14 @@ def draw_outline(ax: Axes, observations: Observations | None) -> list[Line2D]:
     return ax.plot(*hull.T, "--", color=INK, linewidth=1, label="area with corners") if len(hull) else []
 
 
-def colour_bar(ax: Axes, shades: ScalarMappable, title: str, ticks: Array, values: Array) -> None:
-    bar = ax.figure.colorbar(shades, cax=ax.inset_axes((1.03, 0, 0.04, 1)))
-    bar.set_ticks(ticks.tolist(), labels=[tick_label(value) for value in values], size=FONT_SIZE - 1)
+def colour_bar(
+    ax: Axes, image_size: tuple[int, int], shades: ScalarMappable, title: str, ticks: dict[float, float]
+) -> None:
+    """`ticks` gives the value to print at each place. The bar keeps its size beside any image."""
+    aspect = image_size[0] / image_size[1]
+    width, height = 0.04 * max(1, 0.8 / aspect), max(1, 0.48 * aspect)
+    bar = ax.figure.colorbar(shades, cax=ax.inset_axes((1 + 0.75 * width, 1 - height, width, height)))
+    bar.set_ticks(list(ticks), labels=[tick_label(value) for value in ticks.values()], size=FONT_SIZE - 1)
     bar.ax.minorticks_off()
     bar.set_label(title, size=FONT_SIZE, labelpad=2)
 
@@ -48,16 +53,15 @@ def shade_sizes(ax: Axes, sizes: Array, image_size: tuple[int, int], title: str)
     """
     known = np.isfinite(sizes)
     if known.any():
-        last = int(np.clip(np.searchsorted(_LEVELS, np.percentile(sizes[known], 98)), 2, len(_LEVELS) - 1))
-        first = int(np.clip(np.searchsorted(_LEVELS, sizes[known].min()) - 1, 0, last - 2))
+        low, high = np.searchsorted(_LEVELS, np.percentile(sizes[known], [5, 98]))
+        last = int(np.clip(high, 2, len(_LEVELS) - 1))
+        first = int(np.clip(low - 1, 0, last - 2))
         # Where the range is too wide, the detail is kept for the small values, where the camera is used.
-        first = max(first, int(np.searchsorted(_LEVELS, np.percentile(sizes[known], 5))) - 2)
-        first = min(first, last - 2)
         levels = _LEVELS[first : min(last, first + _MOST_BANDS) + 1]
         logs = np.ma.masked_invalid(np.log10(np.maximum(sizes, 1e-9)))
         u, v = grid_axes(sizes, image_size)
         bands = ax.contourf(u, v, logs, np.log10(levels), cmap=RAMP, extend="both")
-        colour_bar(ax, bands, title, np.log10(levels), levels)
+        colour_bar(ax, image_size, bands, title, dict(zip(np.log10(levels), levels, strict=True)))
     if not np.isnan(sizes).any():
         return []
     ax.set_facecolor(PALE)
@@ -79,5 +83,7 @@ def draw_arrows(ax: Axes, pixels: Array, shifts: Array, spacing: float) -> list[
     shown = known & (lengths * factor < 3 * spacing)
     u, v = pixels[shown].T
     du, dv = shifts[shown].T
-    ax.quiver(u, v, du, dv, angles="xy", scale_units="xy", scale=1 / factor, color=INK, width=0.004)
+    ax.quiver(
+        u, v, du, dv, angles="xy", scale_units="xy", scale=1 / factor, color=INK, units="inches", width=0.013
+    )
     return [Line2D([], [], color=INK, marker=5, markersize=4, linewidth=1, label=f"arrows ×{factor:g}")]

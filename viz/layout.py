@@ -31,7 +31,7 @@ class Panel(NamedTuple):
 
 def image_panel(image_size: tuple[int, int], *, colour_bar: bool = False) -> Panel:
     """Half of the full width, and as high as an image of this shape needs."""
-    width = 3.45 if colour_bar else 4.0
+    width = 3.3 if colour_bar else 4.0
     height = float(np.clip(width * image_size[1] / image_size[0], 1.6, 4.2))
     return Panel(width, height, right=FULL_WIDTH / 2 - _LEFT - width)
 
@@ -68,8 +68,8 @@ class Layout:
 
     def _arrange(self, legend: Sequence[Artist], labels: list[str]) -> None:
         width = max(left + panel.width + panel.right for left, _, panel in self._places)
-        column_width = 0.6 + 0.068 * max(map(len, labels), default=0)
-        columns = max(1, int((width - 0.4) / column_width))
+        widths = [0.55 + 0.068 * len(text) for text in labels]
+        columns = len(legend) if sum(widths) < width else max(1, int(width / max(widths)))
         height = self._height + (0.1 + _LEGEND_LINE * -(-len(legend) // columns) if legend else 0)
         self.figure.set_size_inches(width, height)
         for ax, (left, top, panel) in zip([self.main, *self.sides], self._places, strict=True):
@@ -77,7 +77,13 @@ class Layout:
             ax.set_position((left / width, bottom / height, panel.width / width, panel.height / height))
         if legend:
             box = self.figure.legend(
-                legend, labels, loc="lower center", ncols=columns, frameon=False, fontsize=FONT_SIZE - 0.5
+                legend,
+                labels,
+                loc="lower center",
+                ncols=columns,
+                frameon=False,
+                fontsize=FONT_SIZE - 0.5,
+                columnspacing=1.2,
             )
             for text in box.get_texts():
                 make_literal(text)
@@ -106,6 +112,12 @@ def label(ax: Axes, title: str, x: str = "", y: str = "", *, grid: bool = False)
     make_literal(ax.set_ylabel(y, fontsize=FONT_SIZE))
     if grid:
         ax.grid(color=PALE, linewidth=0.5)
+
+
+def show_at_least(ax: Axes, centre: float, half_height: float) -> None:
+    """Keep the vertical axis from closing in on a flat curve's rounding errors."""
+    low, high = ax.get_ylim()
+    ax.set_ylim(min(low, centre - half_height), max(high, centre + half_height))
 
 
 def show_message(ax: Axes, message: str) -> None:

@@ -19,6 +19,7 @@ from .layout import FONT_SIZE, Layout, Panel, label, show_message
 from .palette import BLUE, GREY, INK, VERMILION
 from .text import shortened
 
+_REGION = Panel(1.7, 2.9, right=0.15)
 _VIEWS_TRIED = 60
 # Rays near 90° land very far out in a pinhole image. Past this share of the image's size none is drawn.
 _MARGIN = 0.6
@@ -43,7 +44,7 @@ def plot_points(
     pairs = _pairs(camera, chosen.pixels, other)
     names = ("detected", "undistorted") if other is None else (camera.model, other.model)
 
-    layout = Layout(ax, [Panel(3.6, 3.0, right=0), Panel(1.9, 1.9, right=0), Panel(1.9, 1.9)])
+    layout = Layout(ax, [Panel(3.8, 2.9, right=0.1), _REGION, _REGION])
     layout.main.plot(*frame(camera.image_size).T, color=GREY, linewidth=0.8)
     legend = _draw_pairs(layout.main, pairs, names, size=3.5)
     layout.main.set_aspect("equal", adjustable="datalim")
@@ -57,7 +58,9 @@ def plot_points(
         for side in layout.sides:
             side.set_axis_off()
         return layout.finish()
-    for letter, side, index in zip("AB", layout.sides, _regions(pairs), strict=False):
+    # A gap that spans much of the overview needs no enlarging.
+    regions = _regions(pairs, 0.15 * max(layout.main.dataLim.size))
+    for letter, side, index in zip("AB", layout.sides, regions, strict=False):
         _enlarge(layout.main, side, letter, pairs, index, names)
     return layout.finish(legend)
 
@@ -92,12 +95,13 @@ def _telling_view(camera: Camera, observations: Observations, other: Camera | No
     return max(spread(usable, _VIEWS_TRIED), key=merit)
 
 
-def _regions(pairs: Array) -> tuple[int, int]:
-    """The corner with the widest gap, and the one with the widest among those far from it."""
+def _regions(pairs: Array, longest: float) -> tuple[int, int]:
+    """The corner with the widest gap up to `longest`, and the one with the widest among those far from it."""
     gaps = _gaps(pairs)
+    gaps = np.where(gaps <= longest, gaps, -gaps)
     first = int(gaps.argmax())
     distances = np.linalg.norm(pairs[:, 0] - pairs[first, 0], axis=1)
-    return first, int(np.where(distances >= 0.7 * distances.max(), gaps, -1).argmax())
+    return first, int(np.where(distances >= 0.6 * distances.max(), gaps, -np.inf).argmax())
 
 
 def _draw_pairs(ax: Axes, pairs: Array, names: Sequence[str], size: float) -> list[Artist]:
@@ -109,21 +113,21 @@ def _draw_pairs(ax: Axes, pairs: Array, names: Sequence[str], size: float) -> li
 
 
 def _enlarge(overview: Axes, ax: Axes, letter: str, pairs: Array, index: int, names: Sequence[str]) -> None:
-    gap = _gaps(pairs)[index]
-    half, (u, v) = max(1.1 * gap, 0.01), pairs[index].mean(axis=0)
+    gap, origin = _gaps(pairs)[index], pairs[index, 0]
     # Offsets keep the tick labels short, however small the region is.
-    _draw_pairs(ax, pairs - pairs[index, 0], names, size=7)
-    du, dv = (u, v) - pairs[index, 0]
-    ax.set(xlim=(du - half, du + half), ylim=(dv + half, dv - half), aspect="equal")
-    origin = pairs[index, 0]
-    label(
-        ax,
-        f"{letter}: {gap:.3g} px apart",
-        f"u − {origin[0]:.1f} (px)",
-        f"v − {origin[1]:.1f} (px)",
-        grid=True,
+    offsets = pairs - origin
+    _draw_pairs(ax, offsets, names, size=7)
+    half_width = max(0.7 * gap, 0.01)
+    half = half_width * np.array([1, _REGION.height / _REGION.width])
+    low, high = offsets[index].mean(axis=0) - half, offsets[index].mean(axis=0) + half
+    ax.set(xlim=(low[0], high[0]), ylim=(high[1], low[1]), aspect="equal")
+    u, v = (
+        f"{name} {'+' if at < 0 else '−'} {abs(at):.2f} (px)" for name, at in zip("uv", origin, strict=True)
     )
-    visible = max(half, 0.025 * np.ptp(overview.dataLim.get_points(), axis=0).max())
-    corner = (u - visible, v - visible)
-    overview.add_patch(Rectangle(corner, 2 * visible, 2 * visible, fill=False, color=INK, linewidth=0.8))
-    overview.annotate(letter, corner, (-8, -8), textcoords="offset points", size=FONT_SIZE, weight="bold")
+    label(ax, f"{letter}: {gap:.3g} px apart", u, v, grid=True)
+
+    visible = half * max(1, 0.015 * max(overview.dataLim.size) / half_width)
+    left, top = pairs[index].mean(axis=0) - visible
+    overview.add_patch(Rectangle((left, top), *2 * visible, fill=False, color=INK, linewidth=0.8))
+    overview.autoscale_view()
+    overview.annotate(letter, (left, top), (-8, 1), textcoords="offset points", size=FONT_SIZE, weight="bold")

@@ -30,7 +30,7 @@ def plot_residuals(
     *,
     ax: Axes | None = None,
 ) -> Figure:
-    """RMS and mean of the residuals in each cell of the image. Side panels show them all, and each view's RMS.
+    """RMS and mean of the residuals in each cell of the image; beside it their cloud and each view's RMS.
 
     For each view, `residuals` holds (corners, 2) projected minus detected pixels, or nothing if the view
     was not used, and `outliers` the indices of the corners that were set aside.
@@ -77,7 +77,8 @@ def _draw_map(ax: Axes, image_size: tuple[int, int], pixels: Array, errors: Arra
     counts[counts == 0] = np.nan
     rms = np.sqrt(cell_sums(pixels, edges, (errors**2).sum(axis=1)) / counts)
     ticks = np.array(MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(0, max(np.nanpercentile(rms, 97), 1e-3)))
-    colour_bar(ax, ax.pcolormesh(*edges, rms, cmap=RAMP, vmin=0, vmax=ticks[-1]), "RMS (px)", ticks, ticks)
+    mesh = ax.pcolormesh(*edges, rms, cmap=RAMP, vmin=0, vmax=ticks[-1])
+    colour_bar(ax, image_size, mesh, "RMS (px)", {tick: tick for tick in ticks})
     means = np.stack([cell_sums(pixels, edges, part) / counts for part in errors.T], axis=-1)
     centres = np.stack(np.meshgrid(*((edge[1:] + edge[:-1]) / 2 for edge in edges)), axis=-1)
     return [*draw_arrows(ax, centres, means, max(image_size) / _CELLS)]

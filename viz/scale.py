@@ -17,12 +17,12 @@ from ..distortion.arrays import Array
 from ..distortion.profile import model_of
 from .curves import formula_of, knot_radii, scales, shared_radius
 from .extent import radii
-from .layout import Layout, Panel, label
+from .layout import Layout, Panel, label, show_at_least
 from .palette import BLUE, GREY, INK, SERIES, VERMILION, WASH
 from .text import shortened
 
 _STYLES = ("-", "--")
-_SAME = 1e-9
+_SAME = 1e-7
 
 
 def plot_scale(
@@ -42,7 +42,8 @@ def plot_scale(
     titles = [shortened(name, 36) for name in names or [camera.model for camera in formulas]]
     on_angle = any(model_of(camera).on_angle for camera in formulas)
     first, extent = formulas[0], radii(formulas[0], observations)
-    r = np.linspace(0, shared_radius(first, extent.shown, on_angle), 241)
+    # Right at the axis, f is a ratio of rounding errors.
+    r = np.linspace(1e-4, 1, 241) * shared_radius(first, extent.shown, on_angle)
     curves = np.array([scales(camera, r, on_angle) for camera in formulas])
     r_label = "r, the ray's angle θ (rad)" if on_angle else "r = tan θ (focal lengths)"
 
@@ -57,6 +58,8 @@ def plot_scale(
     label(
         layout.main, f"f(r) of {titles[0]}" if alone else "f(r)", r_label, "f (distorted / ideal)", grid=True
     )
+
+    show_at_least(layout.main, 1, 1e-4)
 
     covered = None if extent.covered is None else float(shared_radius(first, extent.covered, on_angle))
     for side in layout.sides:
@@ -105,6 +108,7 @@ def _draw_own_pixels(ax: Axes, camera: Camera, r: Array, curve: Array, r_label: 
     else:
         ax.plot(r, reach * (curve[0] - curve[1]), color=INK)
         label(ax, "Difference between the axes", r_label, "radius along x − along y (px)", grid=True)
+    show_at_least(ax, 0, 1e-3)
 
 
 def _draw_pixels_from_first(
@@ -119,8 +123,8 @@ def _draw_pixels_from_first(
             ax.plot(r, values, style, color=colour)
     # Extrapolation may run away, and must not flatten the part that the data supports.
     bound = 3 * max(np.nan_to_num(np.abs(gaps[..., r <= covered])).max(), 1e-3)
-    low, high = ax.get_ylim()
-    ax.set_ylim(max(min(low, -1e-3), -bound), min(max(high, 1e-3), bound))
+    ax.set_ylim(*np.clip(ax.get_ylim(), -bound, bound))
+    show_at_least(ax, 0, 1e-3)
 
 
 def _mark_range(ax: Axes, end: float, covered: float | None, *, folds: bool, on_angle: bool) -> list[Artist]:

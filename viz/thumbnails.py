@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ..detection import View
 from ..detection.previews import preview
 from ..distortion.arrays import Array
-from .palette import BLUE, ORANGE, SKY, VERMILION
+from .palette import BLUE, SKY, VERMILION, YELLOW
 
 Picture = NDArray[np.uint8]
 
@@ -45,8 +45,11 @@ def thumbnail(
     )
     picture = np.full((height, width, 3), _BLANK, np.uint8) if photo is None else photo
     if len(view.pixels):
+        if photo is not None:
+            # Dots show poorly on full black and white.
+            picture = np.asarray(cv2.convertScaleAbs(photo, alpha=0.62, beta=12))
         points = (view.pixels + 0.5) * (width, height) / image_size - 0.5
-        _draw_corners(picture, points, outliers, BLUE if photo is None else SKY)
+        _draw_corners(picture, points, outliers, BLUE if photo is None else YELLOW)
     return picture
 
 
@@ -70,10 +73,10 @@ def _draw_corners(
     one = 1 << _SHIFT
     places = (np.clip(points, -SIDE, 2 * SIDE) * one).round().astype(int).tolist()
     spacing = np.sqrt(np.ptp(points, axis=0).prod() / len(points))
-    radius, fill = round(one * np.clip(spacing / 6, 0.8, 2.2)), _rgb(colour)
+    radius, fill = round(one * np.clip(spacing / 6, 0.8, 2)), _rgb(colour)
     for place in places:
         cv2.circle(picture, place, radius, fill, cv2.FILLED, cv2.LINE_AA, _SHIFT)
-    cv2.circle(picture, places[0], 5 * one, _rgb(ORANGE), 2, cv2.LINE_AA, _SHIFT)
+    cv2.circle(picture, places[0], 5 * one, _rgb(SKY), 2, cv2.LINE_AA, _SHIFT)
     for index in outliers:
         u, v = places[index]
         cv2.drawMarker(

@@ -35,7 +35,6 @@ def plot(
     if len(loaded) == 1:
         written = write_figures(loaded[0], output, file_format.value, report=True)
     else:
-        names = [str(path) for path in calibrations]
-        say("\n".join(describe_differences(loaded, names)))
-        written = write_difference_figures(loaded, names, output, file_format.value)
+        say("\n".join(describe_differences(loaded, calibrations)))
+        written = write_difference_figures(loaded, calibrations, output, file_format.value)
     say(f"Wrote to {output}: {', '.join(path.name for path in written)}")

@@ -27,14 +27,14 @@ def write_comparison_figures(comparison: Comparison, folder: Path, file_format: 
     stamp = stamp_of(row.camera for row in comparison.rows if row.camera)
     files = {
         f"compare-{name}.{file_format}": encode(figure, file_format, stamp)
-        for name, figure in _figures(comparison)
+        for name, figure in comparison_figures(comparison)
     }
     paths = write_all(folder, files, photo_paths(comparison.observations))
     remove_stale(folder, _STEMS, stamp)
     return paths
 
 
-def _figures(comparison: Comparison) -> Iterator[tuple[str, Figure]]:
+def comparison_figures(comparison: Comparison) -> Iterator[tuple[str, Figure]]:
     observations = comparison.observations
     fitted = [row for row in comparison.rows if row.camera is not None]
     radial, geometric = _objectives(fitted, "radial"), _objectives(fitted, "geometric")
