@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from os import PathLike
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from ..detection import Finding, Observations
 from ..distortion import Camera
 from ..distortion.arrays import Array
+from .deferred import Deferrable
 
 Verdict = Literal["good", "weak", "unusable"]
 
@@ -79,19 +80,23 @@ class Calibration:
     """J: the sum of squared pixel errors over the corners that were kept."""
     rms: float | None = None
     """sqrt(J / corners kept)."""
-    held_out: float | None = None
-    verdict: Verdict | None = None
-    findings: tuple[Finding, ...] = ()
+    held_out: Deferrable[float | None] = Deferrable(None)
+    """Mean error in pixels on views that the fit did not see."""
+    verdict: Deferrable[Verdict | None] = Deferrable(None)
+    findings: Deferrable[tuple[Finding, ...]] = Deferrable(())
     """The gravest first."""
-    next_photo: str | None = None
+    next_photo: Deferrable[str | None] = Deferrable(None)
     """The photo that would help most, in words."""
-    uncertainty: Uncertainty | None = None
+    uncertainty: Deferrable[Uncertainty | None] = Deferrable(None)
     board_shape: BoardShape | None = None
     ranking: tuple[Candidate, ...] = ()
     """What `auto` tried, simplest first."""
     choice: str | None = None
     """Why `auto` chose this model."""
     plain: bool = False
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {entry.name: getattr(self, entry.name) for entry in fields(self)}
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write calibration.json, which `load` reads back exactly."""

@@ -1,5 +1,7 @@
 import os
+import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
@@ -15,3 +17,19 @@ def data():
     if not folder:
         pytest.skip("LENSWRIGHT_DATA does not name the folder of real data")
     return Path(folder).resolve()
+
+
+@pytest.fixture
+def run(capsys, monkeypatch):
+    """Runs the command in this process."""
+    from lenswright.pipeline.cli import main
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["lenswright", *map(str, arguments)])
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as ended:
+            main()
+        out, err = capsys.readouterr()
+        return SimpleNamespace(status=ended.value.code or 0, out=out, err=err)
+
+    return run

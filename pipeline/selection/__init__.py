@@ -1,0 +1,1 @@
+"""Decides what to fit: which corners to believe, which board shape, which model."""

@@ -1,0 +1,140 @@
+"""`--model auto`: the simplest model that held-out views cannot tell from the best."""
+
+from __future__ import annotations
+
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from ...distortion import ModelError
+from ...distortion.difference import pixel_grid
+from ...distortion.registry import FIELD, find_model
+from ..errors import CalibrationError
+from ..result import Candidate
+from ..solver.corners import Corners
+from ..solver.seeds import neutral_lens, with_estimated_distortion
+from ..solver.state import State
+from ..solver.threads import run_each
+from .extras import FEWEST_VIEWS, Scored, field_trial, fitted_field, scored, with_corner_offsets
+
+# By number of coefficients; among equals, the model that more tools can read comes first.
+LADDER = (
+    "radial:2",
+    "radial:4",
+    "angle-radial:4",
+    "radial:4+decentring",
+    "fisheye",
+    "geometric:4",
+    "angle-geometric:4",
+    "opencv5",
+    "angle-radial:poly3+decentring",
+    "fisheye+decentring",
+    "geometric:4+decentring",
+    "angle-geometric:poly3+decentring",
+    "angle-radial:poly6+decentring",
+)
+SAFE = ("radial:4", "angle-radial:4")
+_WIDEST_PERSPECTIVE = np.radians(80)
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    fit: Scored
+    ranking: tuple[Candidate, ...]
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class _Trial:
+    candidate: Candidate
+    fit: Scored | None = None
+    masked: float = 0.0
+    """The share of the image that lies beyond the model's fold."""
+
+
+def choose(corners: Corners, guide: State, executor: Executor | None, *, extras: bool) -> Choice:
+    """`guide` is a fit of any model. With `extras`, print error and a field may be added to the formula."""
+    names = _candidates(len(corners))
+    trials = list(run_each(partial(_try, corners, guide), names, executor))
+    ranking = tuple(trial.candidate for trial in trials)
+    fits = {trial: trial.fit for trial in trials if trial.fit}
+    sound = {trial: fit for trial, fit in fits.items() if not trial.candidate.reason} or fits
+    if not sound:
+        raise CalibrationError(
+            "No model fits these corners. Check the board's size and the corners' numbering."
+        )
+    if names == SAFE:
+        # Held-out error means little here. The ray angle is taken only where the lens plainly needs it.
+        trial = min(
+            sound, key=lambda t: (t.candidate.rms or 0.0) * (1.0 if t.candidate.model == SAFE[0] else 1.1)
+        )
+        reason = f"{len(corners)} views are too few to compare models, so a safe one with two coefficients is used."
+        return Choice(sound[trial], ranking, reason)
+
+    best = min(sound, key=lambda trial: sound[trial].held_out.mean)
+    tied = [trial for trial, fit in sound.items() if not sound[best].held_out.beats(fit.held_out)]
+    least_masked = min(trial.masked for trial in tied)
+    chosen = next(trial for trial in tied if trial.masked <= least_masked + 0.005)
+    reason = _explain(chosen.candidate, best.candidate, ranking)
+    choice = Choice(sound[chosen], ranking, reason)
+    return _with_extras(corners, choice) if extras and len(corners) >= FEWEST_VIEWS else choice
+
+
+def _candidates(views: int) -> tuple[str, ...]:
+    if views <= 3:
+        return SAFE
+    return tuple(name for name in LADDER if views >= FEWEST_VIEWS or len(find_model(name).warp.names) <= 5)
+
+
+def _try(corners: Corners, guide: State, name: str) -> _Trial:
+    model = find_model(name)
+    candidate = Candidate(name, len(model.warp.names))
+    if not model.on_angle and guide.widest_angle(corners) > _WIDEST_PERSPECTIVE:
+        return _Trial(replace(candidate, reason="the lens is too wide for a perspective model"))
+    lens = neutral_lens(model, guide.lens.intrinsics, len(guide.lens.intrinsics) > 4)
+    try:
+        fit = scored(corners, with_estimated_distortion(corners, replace(guide, lens=lens)))
+        camera = fit.state.lens.camera(corners.image_size)
+    except (CalibrationError, ModelError):
+        return _Trial(replace(candidate, reason="the fit failed"))
+    folds = camera.max_angle < fit.state.widest_angle(corners)
+    candidate = replace(
+        candidate,
+        rms=fit.state.rms(corners),
+        held_out=fit.held_out.mean,
+        reason="it folds inside the photographed area" if folds else None,
+    )
+    masked = np.isnan(camera.unproject(pixel_grid(corners.image_size, 24))).mean()
+    return _Trial(candidate, fit, float(masked))
+
+
+def _with_extras(corners: Corners, choice: Choice) -> Choice:
+    before = with_corner_offsets(corners, choice.fit)
+    trial = field_trial(corners, before.state)
+    fit = fitted_field(corners, trial) if trial.held_out.beats(before.held_out) else None
+    lens, change = trial.state.lens, f"{before.held_out.mean:.4g} to {trial.held_out.mean:.4g} px"
+    count = len(trial.state.vector) - len(before.state.vector) + len(lens.k)
+    row = Candidate(
+        lens.model.name + FIELD, count, fit.state.rms(corners) if fit else None, trial.held_out.mean
+    )
+    reason = choice.reason
+    if before is not choice.fit:
+        reason += f" Fitting the board's print error brings it to {before.held_out.mean:.4g} px."
+    if fit:
+        reason += f" A correction field lowers it from {change}, and is kept."
+    else:
+        reason += " A correction field gains nothing beyond noise, and is left out."
+    return Choice(fit or before, (*choice.ranking, row), reason)
+
+
+def _explain(chosen: Candidate, best: Candidate, ranking: tuple[Candidate, ...]) -> str:
+    if chosen is best:
+        tried = sum(candidate.held_out is not None for candidate in ranking)
+        return f"Of {tried} formulas, {chosen.model} has the least error on held-out views, {chosen.held_out:.4g} px."
+    merit = "is valid over more of the image" if ranking.index(chosen) > ranking.index(best) else "is simpler"
+    return (
+        f"{chosen.model} {merit} than {best.model} ({best.held_out:.4g} px on held-out views), "
+        f"and its error of {chosen.held_out:.4g} px is the same within noise."
+    )

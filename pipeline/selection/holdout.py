@@ -1,0 +1,68 @@
+"""Error on views that a fit has not seen.
+
+The views are dealt into folds. The fit without a fold is one Gauss-Newton step from the fit to all views,
+so no fold needs a solve of its own. The fold's poses are then refitted to that frozen camera.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import cho_solve
+
+from ...distortion.arrays import Array
+from ..solver.corners import Corners
+from ..solver.normal import Linearisation
+from ..solver.refine import cholesky, with_prior
+from ..solver.state import State
+
+FOLDS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class HeldOut:
+    view_errors: Array
+    """Each view's share of the mean error, scaled so that their mean is the mean over all corners."""
+    steps: Array
+    """(folds, vector): how the fit moves when each fold is left out."""
+    corners: int
+
+    @property
+    def mean(self) -> float:
+        return float(self.view_errors.mean())
+
+    def beats(self, other: HeldOut) -> bool:
+        """Whether this error is lower by more than noise: one standard error, with views as the samples."""
+        gains = other.view_errors - self.view_errors
+        standard_error = gains.std(ddof=1) / np.sqrt(len(gains))
+        # Chance gains scale as 1 / corners. The cap keeps one erratic view from hiding a clear gain.
+        least = max(3 / self.corners, 0.002) * self.mean + 1e-6
+        return bool(gains.mean() > max(least, min(standard_error, 0.02 * self.mean)))
+
+
+class Folds:
+    """One linearisation, which can be scored under several priors."""
+
+    def __init__(self, corners: Corners, state: State, most: int = FOLDS) -> None:
+        self._linear = Linearisation(corners, state)
+        count = min(len(corners), most)
+        self._groups = np.arange(len(corners)) % count
+        self._parts = [self._linear.reduced(np.flatnonzero(self._groups == fold)) for fold in range(count)]
+        self.total = np.sum(self._parts, axis=0)
+
+    def held_out(self, prior: Array | None) -> HeldOut:
+        total = with_prior(self.total, prior, self._linear.state.vector)
+        rests = (total - part for part in self._parts)
+        steps = np.array(
+            [
+                -cho_solve((cholesky(rest[:-1, :-1]), False), rest[:-1, -1], check_finite=False)
+                for rest in rests
+            ]
+        )
+        errors, kept = self._linear.errors_after(steps, self._groups), self._linear.corners.kept
+        return HeldOut((errors * kept).sum(axis=1) * len(kept) / kept.sum(), steps, int(kept.sum()))
+
+
+def held_out(corners: Corners, state: State) -> HeldOut:
+    return Folds(corners, state).held_out(state.prior())

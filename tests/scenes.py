@@ -1,0 +1,58 @@
+"""Cameras with known parameters, and the corners that they would see."""
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from lenswright.detection import Observations, View
+from lenswright.distortion import Camera
+from lenswright.distortion.difference import difference
+
+SIMPLE = Camera("radial:4", (1280, 960), 1000, 1002, 650, 470, (-0.2, 0.08))
+# The paper's fit of geometric:4 to its ODIS camera, less the skew.
+ODIS = Camera(
+    "geometric:4", (320, 240), 259.448, 255.2091, 140.5699, 114.8777, (-0.3386, 0.1512, -0.3718, 0.1756)
+)
+FISHEYE = Camera("fisheye", (1200, 1200), 330, 331, 605, 592, (-0.02, 0.004, -0.001, 0.0001))
+
+
+def flat_board(columns=9, rows=6, square=25.0):
+    return np.array([[x * square, y * square, 0.0] for y in range(rows) for x in range(columns)])
+
+
+def simulate(
+    camera, views=15, noise=0.1, seed=0, tilt=40, roll=180, board=None, printed=None, size=0.5, widest=100
+):
+    """Boards spread over the image, each about `size` of its width, tilted by up to `tilt` degrees.
+
+    `printed` is where the board's corners really are. Corners outside the image are left out.
+    """
+    rng = np.random.default_rng(seed)
+    board = flat_board() if board is None else board
+    printed = board if printed is None else printed
+    width = np.ptp(board[:, 0])
+    found = []
+    while len(found) < views:
+        ray = camera.unproject(rng.uniform(0.08, 0.92, 2) * camera.image_size)
+        if not ray[2] > np.cos(np.radians(widest - 15)):
+            continue
+        lean = rng.uniform(0, 2 * np.pi)
+        angle = np.radians(tilt) * rng.uniform(0.3, 1)
+        turn = Rotation.from_rotvec([angle * np.cos(lean), angle * np.sin(lean), 0])
+        turn = turn * Rotation.from_euler("z", rng.uniform(-roll, roll), degrees=True)
+        if tilt:
+            turn = Rotation.align_vectors([ray], [[0, 0, 1]])[0] * turn
+        distance = width * camera.fx / (size * camera.image_size[0]) * rng.uniform(0.9, 1.4)
+        points = turn.apply(printed - board.mean(axis=0)) + ray * distance
+        pixels = camera.project(points)
+        seen = ((pixels >= 0) & (pixels <= np.subtract(camera.image_size, 1))).all(axis=1)
+        seen &= points[:, 2] > np.cos(np.radians(widest)) * np.linalg.norm(points, axis=1)
+        if seen.mean() > 0.6:
+            noisy = pixels[seen] + rng.normal(0, noise, (seen.sum(), 2))
+            found.append(View(f"view{len(found):03}", board[seen], noisy))
+    return Observations(camera.image_size, tuple(found), unit="mm")
+
+
+def distance_between(first, second, observations):
+    """RMS pixels between two cameras over the observed corners, after the best rotation."""
+    pixels = np.vstack([view.pixels for view in observations.views])
+    return float(np.sqrt(np.nanmean((difference(first, second, pixels) ** 2).sum(axis=1))))
