@@ -24,6 +24,7 @@ class Outcome:
     """The views that were used, with their final weights."""
     state: State
     dropped: dict[int, str] = field(default_factory=dict)
+    suspected_stretch: float | None = None
     reference_rms: float | None = None
     """What a flexible model reaches on the same corners, where one was fitted."""
     ranking: tuple[Candidate, ...] = ()
@@ -47,20 +48,26 @@ def fit_robust(
 ) -> Outcome:
     screened = screen(corners, skew=skew, focal=focal)
     corners = screened.corners
-    guide = with_smooth_board(corners, screened.reference).state
+    guide, stretch = with_smooth_board(corners, screened.reference)
     if model == "auto":
         choice = choose(corners, guide, executor, extras=True)
         # Corners that the chosen model explains get their weight back.
         corners, state = reweighted(corners, choice.fit.state, final_weights, rounds=1)
         if state.lens.field and not state.lens.field.is_one_to_one:
             state = choice.fit.state
-        return Outcome(corners, state, screened.dropped, None, choice.ranking, choice.reason)
+        return Outcome(corners, state, screened.dropped, stretch, None, choice.ranking, choice.reason)
 
     state = Ladder(corners, skew=skew, focal=focal, guide=guide).fit(model.removesuffix(FIELD)).state
     state = with_corner_offsets(corners, Scored(state, held_out(corners, state))).state
     if model.endswith(FIELD):
-        fit = fitted_field(corners, field_trial(corners, state))
-        if fit is None:
-            raise CalibrationError(f"{model} needs a field so steep that it could fold. Try `--model auto`.")
-        state = fit.state
-    return Outcome(corners, state, screened.dropped, guide.rms(corners))
+        state = with_field(corners, state)
+    return Outcome(corners, state, screened.dropped, stretch, guide.rms(corners))
+
+
+def with_field(corners: Corners, state: State) -> State:
+    """With a correction field that was asked for by name, whether or not held-out views prefer it."""
+    fit = fitted_field(corners, field_trial(corners, state))
+    if fit is None:
+        name = state.lens.model.name
+        raise CalibrationError(f"{name} needs a field so steep that it could fold. Try `--model auto`.")
+    return fit.state

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import NoReturn
 
@@ -23,6 +24,16 @@ def warn(text: str) -> None:
 def fail(text: str) -> NoReturn:
     note(f"Error: {text}")
     sys.exit(1)
+
+
+def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    """Aligned columns, numbers to the right. No cell is cut or wrapped, so the lines can be searched."""
+    columns = []
+    for title, *cells in zip(header, *rows, strict=True):
+        numeric = all(re.fullmatch(r"[-\d.]+", cell) for cell in cells)
+        width = max(map(len, (title, *cells)))
+        columns.append([cell.rjust(width) if numeric else cell.ljust(width) for cell in (title, *cells)])
+    return "\n".join("  ".join(line).rstrip() for line in zip(*columns, strict=True))
 
 
 @contextmanager

@@ -17,7 +17,7 @@ from ..solver.corners import Corners
 from ..solver.seeds import neutral_lens, with_estimated_distortion
 from ..solver.state import State
 from ..solver.threads import run_each
-from .extras import FEWEST_VIEWS, Scored, field_trial, fitted_field, scored, with_corner_offsets
+from .extras import MANY_VIEWS, Scored, field_trial, fitted_field, scored, with_corner_offsets
 
 # By number of coefficients; among equals, the model that more tools can read comes first.
 LADDER = (
@@ -79,13 +79,13 @@ def choose(corners: Corners, guide: State, executor: Executor | None, *, extras:
     chosen = next(trial for trial in tied if trial.masked <= least_masked + 0.005)
     reason = _explain(chosen.candidate, best.candidate, ranking)
     choice = Choice(sound[chosen], ranking, reason)
-    return _with_extras(corners, choice) if extras and len(corners) >= FEWEST_VIEWS else choice
+    return _with_extras(corners, choice) if extras and len(corners) >= MANY_VIEWS else choice
 
 
 def _candidates(views: int) -> tuple[str, ...]:
     if views <= 3:
         return SAFE
-    return tuple(name for name in LADDER if views >= FEWEST_VIEWS or len(find_model(name).warp.names) <= 5)
+    return tuple(name for name in LADDER if views > 5 or len(find_model(name).warp.names) <= 5)
 
 
 def _try(corners: Corners, guide: State, name: str) -> _Trial:

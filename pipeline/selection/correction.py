@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 from ...distortion.arrays import Array
 from ...distortion.field import Field
 from ..solver.corners import Corners
+from ..solver.normal import field_slopes
 from ..solver.state import State
 
 CELLS = 12
@@ -35,13 +36,31 @@ def with_empty_field(corners: Corners, state: State) -> State:
     gaps = KDTree(seen[:: len(seen) // 5000 + 1]).query(nodes)[0]
     spreads = np.maximum(np.exp(-0.5 * (np.maximum(gaps - spacing, 0) / (FADE * diagonal)) ** 2), 1e-3) / fx
     precision = np.linalg.inv(_matern(nodes / (LENGTH * diagonal))) / np.outer(spreads, spreads)
-    return replace(state, lens=replace(state.lens, field=field), field_precision=precision)
+    state = replace(state, lens=replace(state.lens, field=field))
+    barred = _formula_directions(corners, state) * fx
+    return replace(state, field_precision=np.kron(np.eye(2), precision) + 1e6 * barred @ barred.T)
 
 
 def with_spread(state: State, pixels: float) -> State:
     """The state from `with_empty_field`, with a prior of this many pixels."""
     assert state.field_precision is not None
     return replace(state, field_precision=state.field_precision / pixels**2)
+
+
+def _formula_directions(corners: Corners, state: State) -> Array:
+    """An orthonormal basis of the fields that a change of the formula, or a turn, could stand in for.
+
+    The prior bars them, so that fx, cx and the coefficients keep their meaning and their extrapolation.
+    """
+    points = state.poses.place(state.board_points(corners))[:, corners.kept]
+    points = points[:, :: points.shape[1] // 5000 + 1]
+    imaged = state.lens.image(points)
+    by_turn = np.cross(points.T, imaged.by_point.swapaxes(1, 2))
+    motions = np.concatenate([imaged.by_values.swapaxes(1, 2), by_turn], axis=2).reshape(
+        2 * points.shape[1], -1
+    )
+    motions = np.linalg.qr(motions)[0]
+    return np.asarray(np.linalg.qr(field_slopes(state.lens, imaged).T @ motions)[0])
 
 
 def _matern(points: Array) -> Array:

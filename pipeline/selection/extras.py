@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...distortion.projections import EQUIDISTANT
 from ..solver.board import BOW, STRETCH, WAVES, BoardModel
 from ..solver.corners import Corners
 from ..solver.ladder import GOOD_FIT
@@ -15,8 +16,8 @@ from ..solver.state import State
 from .correction import with_empty_field, with_spread
 from .holdout import Folds, HeldOut, held_out
 
-FEWEST_VIEWS = 6
-"""For the parts with hundreds of parameters: the field, and the corners' own offsets."""
+MANY_VIEWS = 8
+"""Needed for the parts with hundreds of parameters: the field, and the corners' own offsets."""
 MOST_BOARD_CORNERS = 200
 """Past this, single corners' errors average out, and fitting them would take long."""
 _CORNER_SPREADS = (1e-4, 4e-4, 2e-3)
@@ -34,21 +35,27 @@ def scored(corners: Corners, start: State, evaluations: int = 20) -> Scored:
     return Scored(state, held_out(corners, state))
 
 
-def with_smooth_board(corners: Corners, state: State) -> Scored:
-    """The simplest of flat, bowed and wavy that no other beats, then stretched if that shows clearly."""
+def with_smooth_board(corners: Corners, state: State) -> tuple[State, float | None]:
+    """The simplest of flat, bowed and wavy that no other beats, then stretched if that shows clearly.
+
+    The second result is a stretch that the views suggest but do not establish, as a share of the width.
+    """
     boards = [None, BoardModel(corners, BOW), BoardModel(corners, BOW + WAVES)]
     fits = [scored(corners, state.with_board(board)) for board in boards]
     best = next(fit for fit in fits if not any(other.held_out.beats(fit.held_out) for other in fits))
     terms = best.state.board.terms if best.state.board else BOW
     stretched = scored(corners, best.state.with_board(BoardModel(corners, terms + STRETCH)))
+    if not stretched.held_out.beats(best.held_out):
+        return best.state, None
     # Unless the board was turned, faults of the lens can pass for a little stretch.
-    clear = _was_turned(best.state) or stretched.held_out.mean < 0.75 * best.held_out.mean
-    return stretched if clear and stretched.held_out.beats(best.held_out) else best
+    if _was_turned(best.state) or stretched.held_out.mean < 0.75 * best.held_out.mean:
+        return stretched.state, None
+    return best.state, float(stretched.state.shape[-1])
 
 
 def with_corner_offsets(corners: Corners, fit: Scored) -> Scored:
     smooth = fit.state.board or BoardModel(corners, BOW)
-    if corners.anchored.sum() < FEWEST_VIEWS or smooth.corner_count > MOST_BOARD_CORNERS:
+    if corners.anchored.sum() < MANY_VIEWS or smooth.corner_count > MOST_BOARD_CORNERS:
         return fit
     # On a board that is always the same way up, smooth print error cannot be told from the lens's.
     degree = 1 if _was_turned(fit.state) else 4
@@ -87,8 +94,6 @@ def _refitted(corners: Corners, trial: Scored) -> Scored:
 
 def _was_turned(state: State) -> bool:
     """Whether the board's long side takes clearly different directions in the image."""
-    r = state.poses.rotations
-    roll = np.arctan2(r[:, 1, 0] - r[:, 0, 1], r[:, 0, 0] + r[:, 1, 1])
-    # A mirrored numbering turns the board over, which leaves its x axis as the only guide.
-    roll = np.where(r[:, 2, 2] > 0, roll, np.arctan2(r[:, 1, 0], r[:, 0, 0]))
-    return bool(abs(np.exp(2j * roll).mean()) < 0.6)
+    _, _, slopes = EQUIDISTANT.linearise(*state.poses.translations.T)
+    across, down = np.einsum("ijv,vj->iv", slopes, state.poses.rotations[:, :, 0])
+    return bool(abs(np.exp(2j * np.arctan2(down, across)).mean()) < 0.6)

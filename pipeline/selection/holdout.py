@@ -9,7 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import cho_solve
+from scipy.linalg import block_diag, cho_solve
 
 from ...distortion.arrays import Array
 from ..solver.corners import Corners
@@ -38,7 +38,7 @@ class HeldOut:
         standard_error = gains.std(ddof=1) / np.sqrt(len(gains))
         # Chance gains scale as 1 / corners. The cap keeps one erratic view from hiding a clear gain.
         least = max(3 / self.corners, 0.002) * self.mean + 1e-6
-        return bool(gains.mean() > max(least, min(standard_error, 0.02 * self.mean)))
+        return bool(gains.mean() > max(least, min(standard_error, 0.01 * self.mean)))
 
 
 class Folds:
@@ -53,15 +53,20 @@ class Folds:
 
     def held_out(self, prior: Array | None) -> HeldOut:
         total = with_prior(self.total, prior, self._linear.state.vector)
-        rests = (total - part for part in self._parts)
-        steps = np.array(
-            [
-                -cho_solve((cholesky(rest[:-1, :-1]), False), rest[:-1, -1], check_finite=False)
-                for rest in rests
-            ]
-        )
+        steps = np.array([_step(total - part) for part in self._parts])
         errors, kept = self._linear.errors_after(steps, self._groups), self._linear.corners.kept
         return HeldOut((errors * kept).sum(axis=1) * len(kept) / kept.sum(), steps, int(kept.sum()))
+
+    def steps_within(self, directions: Array, prior: Array | None) -> tuple[Array, Array]:
+        """The best step along these (vector, n) directions: for all views, and with each fold left out."""
+        total, basis = with_prior(self.total, prior, self._linear.state.vector), block_diag(directions, 1)
+        return _step(basis.T @ total @ basis), np.array(
+            [_step(basis.T @ (total - p) @ basis) for p in self._parts]
+        )
+
+
+def _step(reduced: Array) -> Array:
+    return np.asarray(-cho_solve((cholesky(reduced[:-1, :-1]), False), reduced[:-1, -1], check_finite=False))
 
 
 def held_out(corners: Corners, state: State) -> HeldOut:

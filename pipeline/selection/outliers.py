@@ -7,7 +7,7 @@ import numpy as np
 from ...distortion.arrays import Array
 from ..solver.corners import Corners, Mask, view_medians
 
-HUBER = 2.0
+HUBER = 1.5
 """Beyond this many standard deviations a corner's pull stops growing."""
 SUSPECT = 5.0
 """Beyond this many it may be set aside."""

@@ -101,8 +101,7 @@ def _rough_lens(corners: Corners, skew: bool, hint: float | None) -> Lens:
 
 
 def _fit_flexible(corners: Corners, state: State) -> tuple[Corners, State]:
-    model, lens = find_model(FLEXIBLE), state.lens
-    state = replace(state, lens=Lens(model, lens.intrinsics, model.warp.imitate(lens.model.warp, lens.k)))
+    state = state.promoted(find_model(FLEXIBLE))
     corners = corners.weighted(_by_view(corners, state))
     state = settle_poses(corners, state, slack=0.01, rounds=5).state
     return reweighted(corners, state.with_board(BoardModel(corners, BOW)), wary_weights, rounds=2)

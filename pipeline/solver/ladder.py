@@ -14,7 +14,6 @@ from ...distortion.model import Model
 from ...distortion.registry import canonical_name, find_model
 from ..errors import CalibrationError
 from .corners import Corners
-from .lens import Lens
 from .refine import CLOSE, EXACT, Fit, refine
 from .seeds import centred, neutral_lens, posed, scanned_focals, with_estimated_distortion, zhang_intrinsics
 from .state import State
@@ -107,8 +106,7 @@ class Ladder:
         knots = simpler.lens.model.knots
         if model.knots is not None:
             model = find_model(model.name, self._reach(simpler) if knots is None else float(knots[-1]))
-        k = model.warp.imitate(simpler.lens.model.warp, simpler.lens.k)
-        return replace(simpler, lens=Lens(model, simpler.lens.intrinsics, k))
+        return simpler.promoted(model)
 
     def _settle_knots(self, first: Fit) -> Fit:
         """The last knot belongs at the largest radius of any corner, which moves with the poses."""
@@ -117,9 +115,7 @@ class Ladder:
             lens, r_max = fit.state.lens, self._reach(fit.state)
             if lens.model.knots is None or abs(r_max / lens.model.knots[-1] - 1) < 1e-5:
                 break
-            model = find_model(name, r_max)
-            moved = Lens(model, lens.intrinsics, model.warp.imitate(lens.model.warp, lens.k))
-            fit = next(self._refined([replace(fit.state, lens=moved)]), first)
+            fit = next(self._refined([fit.state.promoted(find_model(name, r_max))]), first)
         # Moving the knots must not cost the gain over a simpler model.
         simpler = [self._fits.get(canonical_name(name)) for name in first.state.lens.model.contains]
         return first if any(isinstance(other, Fit) and other.cost < fit.cost for other in simpler) else fit

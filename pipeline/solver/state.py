@@ -8,6 +8,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from ...distortion.arrays import Array
+from ...distortion.model import Model
 from .board import BoardModel
 from .corners import Corners
 from .lens import Lens
@@ -22,7 +23,7 @@ class State:
     shape: Array = field(default_factory=lambda: np.empty(0))
     """The values of `board`."""
     field_precision: Array | None = None
-    """Inverse prior covariance of the field's control points, the same for both axes."""
+    """Inverse prior covariance of the field's control points."""
     noise: float = 0.0
     """Standard deviation of a pixel coordinate, which weighs the priors. 0 switches them off."""
 
@@ -40,6 +41,11 @@ class State:
         grid = replace(grid, offsets=vector[third:].reshape(grid.offsets.shape)) if grid else None
         lens = Lens(self.lens.model, vector[:first], vector[first:second], grid)
         return State(lens, poses, self.board, vector[second:third], self.field_precision, self.noise)
+
+    def promoted(self, model: Model) -> State:
+        """The same camera, written in a model that contains its own."""
+        k = model.warp.imitate(self.lens.model.warp, self.lens.k)
+        return replace(self, lens=Lens(model, self.lens.intrinsics, k))
 
     def with_board(self, board: BoardModel | None) -> State:
         """With another board model, which keeps the values of the terms that both have."""
@@ -79,5 +85,5 @@ class State:
         if self.board:
             blocks.append(self.board.precision)
         if self.field_precision is not None:
-            blocks += [self.field_precision] * 2
+            blocks.append(self.field_precision)
         return np.asarray(block_diag(*blocks) * self.noise**2)

@@ -122,6 +122,19 @@ def _views(evidence: Evidence) -> Iterator[Concern]:
         yield "weak" if share > 0.1 else "good", "bad_corners", f"{cause} {remedy}"
 
 
+def _stretch(evidence: Evidence) -> Iterator[Concern]:
+    stretch = abs(evidence.outcome.suspected_stretch or 0.0)
+    if stretch > 5e-4:
+        cause = (
+            f"The board may be printed {stretch:.2%} out of proportion, which would bias fx / fy by as much."
+        )
+        yield (
+            "good",
+            "board_stretch",
+            f"{cause} Add photos with the board turned by 90°, so that it can be fitted.",
+        )
+
+
 def _blur(evidence: Evidence) -> Iterator[Concern]:
     corners = evidence.outcome.corners
     views = [evidence.observations.views[index] for index in corners.inputs]
@@ -147,5 +160,6 @@ CHECKS: tuple[Callable[[Evidence], Iterator[Concern]], ...] = (
     _fold,
     _coverage,
     _views,
+    _stretch,
     _blur,
 )

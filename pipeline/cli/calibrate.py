@@ -1,0 +1,55 @@
+"""`lenswright calibrate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from . import input_options as options
+from .summary import summarise
+from .terminal import say, warn
+
+
+def calibrate(
+    inputs: options.Inputs,
+    output: options.Folder = Path("calibration"),
+    board: options.Board = None,
+    square: options.Square = None,
+    gap: options.Gap = None,
+    model: Annotated[str, typer.Option(metavar="NAME", help="`lenswright models` lists them.")] = "auto",
+    plain: options.Plain = False,
+    skew: options.Skew = False,
+    focal: options.Focal = None,
+    image_size: options.ImageSize = None,
+    no_plots: options.NoPlots = False,
+    as_json: options.AsJson = False,
+    jobs: options.Jobs = None,
+) -> None:
+    """Fit a camera to photos of a board, and say how far to trust it."""
+    from .. import calibration
+    from ..formats.native import to_json
+
+    with options.as_usage_error("--model"):
+        calibration.checked_model(model, plain)
+    file = output / "calibration.json"
+    observations = options.observations_for(inputs, [file], board, square, gap, image_size, jobs)
+    result = calibration.calibrate(observations, model=model, plain=plain, skew=skew, focal=focal)
+    options.warn_of_left_out((view.name, view.reason) for view in result.views)
+    for finding in observations.findings:
+        warn(finding.message)
+    result.save(file)
+
+    from ..drawing import remove_stale_figures, write_figures
+
+    if no_plots:
+        remove_stale_figures(result, output)
+    else:
+        write_figures(result, output, report=True)
+    if as_json:
+        print(to_json(result), end="")
+    else:
+        say(summarise(result))
+        say(f"\nWrote {file}" + ("" if no_plots else f", the figures and {output / 'report.html'}"))
+    if result.verdict == "unusable":
+        warn("The verdict is unusable. Do not rely on this camera.")
+        raise typer.Exit(3)

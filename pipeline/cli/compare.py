@@ -1,0 +1,92 @@
+"""`lenswright compare`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from . import input_options as options
+from .terminal import say, table, warn
+
+if TYPE_CHECKING:
+    from ..comparison_result import Row
+
+_COLUMNS = ("model", "J", "RMS", "held-out", "k", "inverse", "shortcut", "fx", "fy", "cx", "cy", "skew")
+
+
+def compare(
+    inputs: options.Inputs,
+    output: options.Folder = Path("comparison"),
+    models: Annotated[
+        str | None,
+        typer.Option(metavar="NAME,...|paper", help="Which models. Default: a dozen of the usual ones."),
+    ] = None,
+    board: options.Board = None,
+    square: options.Square = None,
+    gap: options.Gap = None,
+    plain: options.Plain = False,
+    skew: options.Skew = False,
+    focal: options.Focal = None,
+    image_size: options.ImageSize = None,
+    no_plots: options.NoPlots = False,
+    as_json: options.AsJson = False,
+    jobs: options.Jobs = None,
+) -> None:
+    """Fit many models to the same corners, and test whether the lens's two axes differ."""
+    from .. import comparison
+    from ..errors import CalibrationError
+    from ..files import write_file
+    from ..formats.comparison_table import comparison_csv, comparison_json
+
+    with options.as_usage_error("--models"):
+        names = comparison.model_list(models, plain)
+    files = [output / "comparison.csv", output / "comparison.json"]
+    observations = options.observations_for(inputs, files, board, square, gap, image_size, jobs)
+    result = comparison.compare(observations, models=names, plain=plain, skew=skew, focal=focal)
+    options.warn_of_left_out((view.name, view.reason) for view in result.observations.views)
+    for finding in observations.findings:
+        warn(finding.message)
+    write_file(files[0], comparison_csv(result))
+    write_file(files[1], comparison_json(result))
+    if not no_plots:
+        from ..drawing import write_comparison_figures
+
+        write_comparison_figures(result, output)
+    if as_json:
+        print(comparison_json(result), end="")
+    else:
+        shown = len(_COLUMNS) - (not skew)
+        rows = [[*_cells(row)[:shown], _coefficients(row)] for row in result.rows]
+        say(table([*_COLUMNS[:shown], "coefficients"], rows))
+        say("\nErrors are in pixels. k: number of coefficients. shortcut: largest error of r = rd f(rd, -k).")
+        for row in result.rows:
+            if row.camera and row.reason:
+                say(f"{row.model}: {row.reason}")
+        say(f"\n{result.axes.sentence}")
+        say(f"\nWrote {files[0]}, {files[1].name}" + ("" if no_plots else " and the figures"))
+    if not any(row.camera for row in result.rows):
+        raise CalibrationError(
+            "None of the models could be fitted. `lenswright calibrate` picks one that can."
+        )
+
+
+def _cells(row: Row) -> list[str]:
+    def number(value: float | None, digits: int) -> str:
+        return "-" if value is None else f"{value:.{digits}f}"
+
+    errors = [number(value, 4) for value in (row.objective, row.rms, row.held_out)]
+    intrinsics = [number(getattr(row.camera, name, None), 2) for name in _COLUMNS[-5:]]
+    return [
+        row.model,
+        *errors,
+        str(row.coefficients),
+        row.inverse,
+        number(row.shortcut_error, 2),
+        *intrinsics,
+    ]
+
+
+def _coefficients(row: Row) -> str:
+    return " ".join(f"{k:.4g}" for k in row.camera.coefficients) if row.camera else row.reason or ""

@@ -1,0 +1,99 @@
+"""The options that `calibrate`, `compare` and `detect` share: which photos, of which board, fitted how."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from .camera_options import parse_size
+from .terminal import progress_bar, warn
+
+if TYPE_CHECKING:
+    from ...detection import Observations
+
+Inputs = Annotated[
+    list[str], typer.Argument(metavar="INPUT...", help="A folder, photos, a glob, a video or a corner file.")
+]
+Folder = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Folder to write to.")]
+Board = Annotated[
+    str | None,
+    typer.Option(
+        metavar="SPEC",
+        help="9x6 (inner corners), charuco:8x8, circles:8x10, acircles:4x11 or squares:8x8. "
+        "A checkerboard is recognised without it.",
+    ),
+]
+Square = Annotated[
+    str | None, typer.Option(metavar="LENGTH", help="Side of a square, as in 25mm. It scales the poses only.")
+]
+Gap = Annotated[
+    float | None, typer.Option(metavar="SHARE", help="For separate squares: the gap as a share of the side.")
+]
+ImageSize = Annotated[str | None, typer.Option(metavar="WxH", help="For a corner file that states none.")]
+Jobs = Annotated[
+    int | None, typer.Option(metavar="N", min=1, help="Photos at a time. Default: one per core.")
+]
+Plain = Annotated[
+    bool, typer.Option("--plain", help="OpenCV's objective: every corner, a flat board, no robust loss.")
+]
+Skew = Annotated[bool, typer.Option("--skew", help="Fit the skew, which OpenCV and ROS ignore.")]
+Focal = Annotated[
+    float | None, typer.Option(metavar="PIXELS", min=1, help="A focal length to try first. Rarely needed.")
+]
+NoPlots = Annotated[bool, typer.Option("--no-plots", help="Draw nothing.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+
+
+@contextmanager
+def as_usage_error(option: str) -> Iterator[None]:
+    from ...detection import DetectionError
+    from ...distortion import ModelError
+
+    try:
+        yield
+    except (DetectionError, ModelError) as error:
+        raise typer.BadParameter(str(error), param_hint=option) from None
+
+
+def observations_for(
+    inputs: Sequence[str],
+    outputs: Sequence[Path],
+    board: str | None,
+    square: str | None,
+    gap: float | None,
+    image_size: str | None,
+    jobs: int | None,
+) -> Observations:
+    """Check the options and the outputs, and only then start on the photos."""
+    from ...detection import detect
+    from ...detection.inputs import expand_inputs
+    from ...detection.lengths import parse_square
+    from ...detection.targets import parse_target
+    from ..files import check_folder, protect_inputs
+
+    size = parse_size(image_size, "--image-size")
+    with as_usage_error("--square"):
+        parse_square(square)
+    if board is not None:
+        with as_usage_error("--board"):
+            parse_target(board, gap)
+    check_folder(outputs[0].parent)
+    files = expand_inputs(inputs)
+    protect_inputs(outputs, files.photos + files.videos + files.others)
+    with progress_bar("Finding corners") as progress:
+        return detect(
+            inputs, board=board, square=square, gap=gap, image_size=size, jobs=jobs, progress=progress
+        )
+
+
+def warn_of_left_out(views: Iterable[tuple[str, str | None]]) -> None:
+    """Takes each view's name and reason. A long list, as from a video, is cut short."""
+    left_out = [(name, reason) for name, reason in views if reason]
+    for name, reason in left_out[:30]:
+        warn(f"Left out {name}: {reason}")
+    if len(left_out) > 30:
+        warn(f"Left out {len(left_out) - 30} more.")

@@ -1,0 +1,41 @@
+"""`lenswright models`."""
+
+from typing import Annotated
+
+import typer
+
+from .input_options import as_usage_error
+from .terminal import say, table
+
+_NOTES = """\
+auto, the default, chooses among these by the error on held-out views.
+A name is FORM:FUNCTION, or one of the whole models. Further names follow these patterns:
+  FORM:polyM        even polynomial with M coefficients
+  FORM:N+M          function N along x and M along y, in a per-axis form
+  piecewise:5xS     per axis, S segments of function 5; likewise 6xS
+  NAME+decentring   adds OpenCV's p1 and p2 to a radial, geometric or angle form
+  NAME+field        adds a smooth correction field
+`lenswright models NAME` describes any of them."""
+
+
+def models(
+    names: Annotated[
+        list[str] | None, typer.Argument(metavar="[NAME]...", help="Describe only these.")
+    ] = None,
+) -> None:
+    """List the lens models, each with its formula, number of coefficients and kind of inverse."""
+    from ...distortion.forms import FORMS
+    from ...distortion.registry import FIELD, find_model, model_names
+
+    rows = []
+    for name in names or model_names():
+        with as_usage_error("NAME"):
+            model = find_model(name)
+        count, inverse, formula = str(len(model.warp.names)), model.warp.inverse, model.formula
+        if name.lower().endswith(FIELD):
+            count, inverse, formula = f"{count} + grid", "Newton", f"{formula}; correction field"
+        rows.append([name, count, inverse, formula])
+    say(table(["model", "coefficients", "inverse", "formula"], rows))
+    if not names:
+        say("\n" + table(["form", "meaning"], [[form.name, form.meaning] for form in FORMS.values()]))
+        say("\n" + _NOTES)

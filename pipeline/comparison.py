@@ -1,0 +1,117 @@
+"""`compare`: many models on the same corners."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..distortion import ModelError
+from ..distortion.profile import has_shortcut, shortcut_error
+from ..distortion.registry import FIELD, find_model
+from .calibration import check_focal, checked_model
+from .comparison_result import Comparison, Row
+from .errors import CalibrationError
+from .fitting import with_field
+from .inputs import observe, usable_corners
+from .selection.extras import with_smooth_board
+from .selection.holdout import held_out
+from .selection.screening import screen
+from .solver.ladder import Ladder
+from .solver.threads import numerics, run_each
+from .trust.axes import compare_axes
+
+PAPER = (
+    *(f"{form}:{number}" for form in ("radial", "geometric") for number in range(1, 11)),
+    "radial:poly6",
+    "geometric:poly3",
+    "heikkila",
+    *(f"piecewise:{kind}x{segments}" for segments in (1, 2, 3) for kind in (5, 6)),
+    *(f"du-{form}:{number}" for number in (2, 4, 6) for form in ("radial", "geometric")),
+    "pixel-geometric:4",
+)
+USUAL = (
+    *(f"{form}:{number}" for number in (2, 4, 6) for form in ("radial", "geometric")),
+    *("piecewise:6x3", "opencv5", "heikkila", "opencv8", "fisheye", "fisheye+decentring"),
+)
+
+
+def compare(
+    inputs: Any,
+    *,
+    models: str | Sequence[str] | None = None,
+    board: str | None = None,
+    square: str | float | None = None,
+    gap: float | None = None,
+    plain: bool = False,
+    skew: bool = False,
+    focal: float | None = None,
+    image_size: tuple[int, int] | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Comparison:
+    """Fit each of `models`: names, in a list or joined by commas, where "paper" stands for the paper's set.
+
+    The other arguments are those of `calibrate`. Unless `plain`, all models leave out the same outliers
+    and fit the same terms of the board's shape, so that their J can be compared.
+    """
+    names = model_list(models, plain)
+    check_focal(focal)
+    options = {"board": board, "square": square, "gap": gap, "jobs": jobs, "progress": progress}
+    observations = observe(inputs, image_size, executor=executor, **options)
+    with numerics():
+        corners, reasons = usable_corners(observations)
+        guide = None
+        if not plain:
+            screened = screen(corners, skew=skew, focal=focal)
+            corners, reasons = (
+                screened.corners.weighted(1.0 * screened.corners.kept),
+                reasons | screened.dropped,
+            )
+            guide, _ = with_smooth_board(corners, screened.reference)
+        ladder = Ladder(corners, skew=skew, focal=focal, guide=guide)
+        rows = tuple(run_each(partial(_row, ladder), names, executor))
+        views = [replace(view, reason=reasons.get(i)) for i, view in enumerate(observations.views)]
+        return Comparison(replace(observations, views=tuple(views)), rows, compare_axes(ladder))
+
+
+def model_list(models: str | Sequence[str] | None, plain: bool) -> list[str]:
+    if models is None:
+        return list(USUAL)
+    given = [name.strip().lower() for name in (models.split(",") if isinstance(models, str) else models)]
+    names = [name for entry in given if entry for name in (PAPER if entry == "paper" else [entry])]
+    if not names or "auto" in names:
+        raise ModelError("Name the models to compare, as in radial:4,opencv5. `auto` is for `calibrate`.")
+    return [checked_model(name, plain) for name in dict.fromkeys(names)]
+
+
+def _row(ladder: Ladder, name: str) -> Row:
+    corners, warp = ladder.corners, find_model(name).warp
+    row = Row(name, len(warp.names), warp.inverse)
+    try:
+        state = ladder.fit(name.removesuffix(FIELD)).state
+        if name.endswith(FIELD):
+            state = with_field(corners, state)
+        camera = state.lens.camera(corners.image_size)
+    except (CalibrationError, ModelError) as error:
+        return replace(row, reason=str(error))
+    if camera.field:
+        row = replace(row, coefficients=row.coefficients + camera.field.offsets.size, inverse="Newton")
+    shortcut = (
+        shortcut_error(camera, corners.pixels[:, corners.kept].T) if has_shortcut(camera) else np.empty(0)
+    )
+    folds, rms = camera.max_angle < state.widest_angle(corners), state.rms(corners)
+    return replace(
+        row,
+        camera=camera,
+        objective=rms**2 * int(corners.kept.sum()),
+        rms=rms,
+        held_out=held_out(corners, state).mean,
+        shortcut_error=float(np.nanmax(shortcut)) if np.isfinite(shortcut).any() else None,
+        reason="It has a fold or pole inside the photographed area." if folds else None,
+    )
