@@ -49,7 +49,9 @@ def plot_sheet(observations: Observations, pictures: Mapping[int, Picture], ax: 
         sheet[top : top + height, left : left + width] = tile
         caption = f"{index + 1}  {shortened(observations.views[index].name, pitch // 10 - 3)}"
         make_literal(layout.main.text(left, top + height + 4, caption, va="top", size=FONT_SIZE - 1))
-    layout.main.imshow(sheet, interpolation="none" if ax is None else "antialiased")
+    # matplotlib would add the alpha channel itself, more slowly.
+    opaque = cv2.cvtColor(sheet, cv2.COLOR_RGB2RGBA)
+    layout.main.imshow(opaque, interpolation="none" if ax is None else "antialiased")
     layout.main.set_axis_off()
     total = sum(len(view.pixels) > 0 for view in observations.views)
     share = f"{len(shown)} of {total}" if len(shown) < total else total

@@ -43,7 +43,7 @@ def colour_bar(
     bar = ax.figure.colorbar(shades, cax=ax.inset_axes((1 + 0.75 * width, 1 - height, width, height)))
     bar.set_ticks(list(ticks), labels=[tick_label(value) for value in ticks.values()], size=FONT_SIZE - 1)
     bar.ax.minorticks_off()
-    bar.set_label(title, size=FONT_SIZE, labelpad=2)
+    bar.set_label(title, size=FONT_SIZE, labelpad=4)
 
 
 def shade_sizes(ax: Axes, sizes: Array, image_size: tuple[int, int], title: str) -> list[Artist]:
@@ -80,10 +80,11 @@ def draw_arrows(ax: Axes, pixels: Array, shifts: Array, spacing: float) -> list[
     if not known.any() or (typical := np.percentile(lengths[known], 90)) < 1e-4:
         return []
     factor = _LEVELS[max(0, int(np.searchsorted(_LEVELS, spacing / typical)) - 1)]
-    shown = known & (lengths * factor < 3 * spacing)
-    u, v = pixels[shown].T
-    du, dv = shifts[shown].T
+    excess = np.maximum(lengths[known] * factor / (2 * spacing), 1)
+    u, v = pixels[known].T
+    du, dv = shifts[known].T / excess
     ax.quiver(
         u, v, du, dv, angles="xy", scale_units="xy", scale=1 / factor, color=INK, units="inches", width=0.013
     )
-    return [Line2D([], [], color=INK, marker=5, markersize=4, linewidth=1, label=f"arrows ×{factor:g}")]
+    name = f"arrows ×{factor:g}" + (", long ones cut" if excess.max() > 1 else "")
+    return [Line2D([], [], color=INK, marker=5, markersize=4, linewidth=1, label=name)]

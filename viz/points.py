@@ -22,7 +22,7 @@ from .text import shortened
 _REGION = Panel(1.7, 2.9, right=0.15)
 _VIEWS_TRIED = 60
 # Rays near 90° land very far out in a pinhole image. Past this share of the image's size none is drawn.
-_MARGIN = 0.6
+_MARGIN = 0.35
 
 
 def plot_points(
@@ -36,21 +36,25 @@ def plot_points(
     """Detected corners against their undistorted places, with two regions enlarged in side panels.
 
     With `other`, the undistorted points of the two cameras against each other. `view` is an index into
-    `observations.views`; by default it is the view whose points are farthest apart.
+    `observations.views`; by default it is a large board whose points move far.
     """
     if view is None:
         view = _telling_view(camera, observations, other)
     chosen = observations.views[view]
-    pairs = _pairs(camera, chosen.pixels, other)
+    pairs = _near_frame(_pairs(camera, chosen.pixels, other), camera.image_size)
     names = ("detected", "undistorted") if other is None else (camera.model, other.model)
 
     layout = Layout(ax, [Panel(3.8, 2.9, right=0.1), _REGION, _REGION])
     layout.main.plot(*frame(camera.image_size).T, color=GREY, linewidth=0.8)
-    legend = _draw_pairs(layout.main, pairs, names, size=3.5)
+    legend = _draw_pairs(layout.main, pairs, names, size=3.5 if len(pairs) < 200 else 2.2)
     layout.main.set_aspect("equal", adjustable="datalim")
     layout.main.yaxis.set_inverted(True)
     hidden = len(chosen.pixels) - len(pairs)
-    x_label = f"u (px); {hidden} corners have no pinhole image near the frame" if hidden else "u (px)"
+    x_label = (
+        f"u (px); no pinhole image near the frame for {hidden} of {len(chosen.pixels)}"
+        if hidden
+        else "u (px)"
+    )
     title = f"{'Corners' if other is None else 'Undistorted corners'} of {shortened(chosen.name, 26)}"
     label(layout.main, title, x_label, "v (px)")
     if not len(pairs):
@@ -59,19 +63,21 @@ def plot_points(
             side.set_axis_off()
         return layout.finish()
     # A gap that spans much of the overview needs no enlarging.
-    regions = _regions(pairs, 0.15 * max(layout.main.dataLim.size))
+    regions = _regions(pairs, 0.1 * max(layout.main.dataLim.size))
     for letter, side, index in zip("AB", layout.sides, regions, strict=False):
         _enlarge(layout.main, side, letter, pairs, index, names)
     return layout.finish(legend)
 
 
 def _pairs(camera: Camera, pixels: Array, other: Camera | None) -> Array:
-    """(n, 2, 2): the two places of each corner that can be drawn."""
+    """(n, 2, 2): the two places of each corner."""
     undistorted = camera.undistort_points(pixels)
-    pairs = np.stack(
-        [pixels, undistorted] if other is None else [undistorted, other.undistort_points(pixels)], 1
-    )
-    size = np.array(camera.image_size)
+    places = [pixels, undistorted] if other is None else [undistorted, other.undistort_points(pixels)]
+    return np.stack(places, axis=1)
+
+
+def _near_frame(pairs: Array, image_size: tuple[int, int]) -> Array:
+    size = np.array(image_size)
     return np.asarray(pairs[(np.abs(pairs - size / 2) < size / 2 + _MARGIN * size.max()).all(axis=(1, 2))])
 
 
@@ -80,19 +86,19 @@ def _gaps(pairs: Array) -> Array:
 
 
 def _telling_view(camera: Camera, observations: Observations, other: Camera | None) -> int:
-    usable = [index for index, view in enumerate(observations.views) if len(view.pixels)]
-    if not usable:
+    tried = spread([index for index, view in enumerate(observations.views) if len(view.pixels)], _VIEWS_TRIED)
+    if not tried:
         raise ValueError("plot_points needs a view with corners, and these observations have none.")
-
-    def merit(index: int) -> float:
-        pixels = observations.views[index].pixels
-        pairs = _pairs(camera, pixels, other)
+    boards = [observations.views[index].pixels for index in tried]
+    by_view = np.split(
+        _pairs(camera, np.concatenate(boards), other), np.cumsum([len(b) for b in boards])[:-1]
+    )
+    merits = []
+    for pixels, pairs in zip(boards, by_view, strict=True):
+        gaps = _gaps(_near_frame(pairs, camera.image_size))
         # A large board that is drawn whole shows more than a small one at the very edge.
-        return float(
-            np.sqrt(_gaps(pairs)).sum() * len(pairs) / len(pixels) * pixels.std(axis=0).prod() ** 0.5
-        )
-
-    return max(spread(usable, _VIEWS_TRIED), key=merit)
+        merits.append(np.sqrt(gaps * pixels.std(axis=0).prod()).sum() * (len(gaps) / len(pixels)) ** 4)
+    return tried[int(np.argmax(merits))]
 
 
 def _regions(pairs: Array, longest: float) -> tuple[int, int]:
@@ -117,6 +123,7 @@ def _enlarge(overview: Axes, ax: Axes, letter: str, pairs: Array, index: int, na
     # Offsets keep the tick labels short, however small the region is.
     offsets = pairs - origin
     _draw_pairs(ax, offsets, names, size=7)
+    ax.plot(*offsets[index].T, color=INK, linewidth=1.4, zorder=1)
     half_width = max(0.7 * gap, 0.01)
     half = half_width * np.array([1, _REGION.height / _REGION.width])
     low, high = offsets[index].mean(axis=0) - half, offsets[index].mean(axis=0) + half

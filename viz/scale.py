@@ -61,6 +61,9 @@ def plot_scale(
 
     show_at_least(layout.main, 1, 1e-4)
 
+    if on_angle:
+        legend += _draw_pinhole(layout.main, r)
+
     covered = None if extent.covered is None else float(shared_radius(first, extent.covered, on_angle))
     for side in layout.sides:
         if alone:
@@ -84,6 +87,16 @@ def _draw_curves(ax: Axes, r: Array, curve: Array, colours: tuple[str, str], pre
         ax.plot(r, values, style, color=colour, label=f"{prefix}along {axis}")[0]
         for values, style, colour, axis in zip(curve, _STYLES, colours, "xy", strict=True)
     ]
+
+
+def _draw_pinhole(ax: Axes, r: Array) -> list[Line2D]:
+    """On the angle, f = 1 is a fisheye, and straight lines stay straight only on this curve."""
+    angles, limits = r[r < 1.5], ax.get_ylim()
+    lines = ax.plot(
+        angles, np.tan(angles) / angles, "-.", color=GREY, linewidth=1, label="pinhole, tan θ / θ"
+    )
+    ax.set_ylim(limits[0], max(limits[1], 1 + 0.2 * (limits[1] - limits[0])))
+    return lines
 
 
 def _mark_knots(

@@ -18,6 +18,8 @@ Picture = NDArray[np.uint8]
 
 SIDE = 320
 _BLANK = 244
+# Dots show poorly on full white, so photos are brought to this level.
+_WHITE = 170
 # OpenCV takes fractions of a pixel as this many binary digits.
 _SHIFT = 4
 
@@ -46,8 +48,8 @@ def thumbnail(
     picture = np.full((height, width, 3), _BLANK, np.uint8) if photo is None else photo
     if len(view.pixels):
         if photo is not None:
-            # Dots show poorly on full black and white.
-            picture = np.asarray(cv2.convertScaleAbs(photo, alpha=0.62, beta=12))
+            gain = _WHITE / max(np.percentile(photo[::4, ::4], 99), 64)
+            picture = np.asarray(cv2.convertScaleAbs(photo, alpha=gain, beta=12))
         points = (view.pixels + 0.5) * (width, height) / image_size - 0.5
         _draw_corners(picture, points, outliers, BLUE if photo is None else YELLOW)
     return picture

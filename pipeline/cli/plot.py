@@ -6,6 +6,9 @@ from typing import Annotated
 
 import typer
 
+from .camera_options import CameraName, ImageSize, parse_size
+from .terminal import say
+
 
 class FigureFormat(StrEnum):
     png = "png"
@@ -21,17 +24,21 @@ def plot(
     output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Folder to write to.")] = Path(
         "figures"
     ),
-    file_format: Annotated[FigureFormat, typer.Option("--format", case_sensitive=False)] = FigureFormat.png,
+    file_format: Annotated[
+        FigureFormat, typer.Option("--format", case_sensitive=False, help="Of the figures.")
+    ] = FigureFormat.png,
+    image_size: ImageSize = None,
+    camera: CameraName = None,
 ) -> None:
     """Draw a calibration's figures and report, or show where several calibrations disagree."""
     from ..drawing import write_figures
     from ..drawing.disagreement import describe_differences, write_difference_figures
     from ..files import check_folder
     from ..formats import load
-    from .terminal import say
 
+    size = parse_size(image_size, "--image-size")
     check_folder(output)
-    loaded = [load(path) for path in calibrations]
+    loaded = [load(path, image_size=size, camera=camera) for path in calibrations]
     if len(loaded) == 1:
         written = write_figures(loaded[0], output, file_format.value, report=True)
     else:

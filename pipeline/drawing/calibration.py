@@ -54,8 +54,7 @@ def kept_observations(calibration: Calibration) -> Observations | None:
         return calibration.observations
     views = []
     for view, fit in zip(calibration.observations.views, calibration.views, strict=True):
-        kept = np.full(len(view.pixels), fit.used)
-        kept[fit.outliers] = False
+        kept = np.isin(np.arange(len(view.pixels)), fit.outliers, invert=True) & fit.used
         views.append(replace(view, pixels=view.pixels[kept], board_points=view.board_points[kept]))
     return replace(calibration.observations, views=tuple(views))
 
@@ -79,9 +78,9 @@ def _figures(
     if fits:
         residuals = [fit.residuals if fit.used else () for fit in fits]
         yield "residuals", viz.plot_residuals(observations, residuals, [fit.outliers for fit in fits])
-    if calibration.uncertainty is not None:
+    if calibration.uncertainty is not None and min(calibration.uncertainty.projection.shape) > 1:
         yield "uncertainty", viz.plot_uncertainty(calibration.uncertainty.projection, kept)
-    held_out = {candidate.model: candidate.held_out for candidate in calibration.ranking}
-    if sum(error is not None for error in held_out.values()) > 1:
+    held_out = {tried.model: tried.held_out for tried in calibration.ranking if tried.held_out is not None}
+    if len(held_out) > 1:
         yield "ranking", viz.plot_ranking(held_out, camera.model)
     yield "corners", plot_sheet(observations, pictures)

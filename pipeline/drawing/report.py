@@ -31,7 +31,8 @@ def make_thumbnails(calibration: Calibration) -> dict[int, Picture]:
     chosen = sorted([*notable, *others])
 
     def draw(index: int) -> Picture:
-        return thumbnail(views[index], observations.image_size, fits[index].outliers if fits else ())
+        outliers = fits[index].outliers if fits and fits[index].used else ()
+        return thumbnail(views[index], observations.image_size, outliers)
 
     pictures = run_all(draw, chosen, jobs=None, executor=None, on_done=lambda: None)
     return dict(zip(chosen, pictures, strict=True))

@@ -43,7 +43,7 @@ def test_rays_behind_the_lens_are_counted_not_drawn(make_camera, make_observatio
     assert_allclose(
         np.linalg.norm(line(main, "undistorted") - CENTRE, axis=1), 160 * np.tan(angles), atol=1e-9
     )
-    assert f"{35 - len(angles)} corners have no pinhole image" in main.get_xlabel()
+    assert f"no pinhole image near the frame for {35 - len(angles)} of 35" in main.get_xlabel()
 
 
 def test_a_view_wholly_past_the_fold_says_so(make_camera, make_observations):

@@ -1,10 +1,12 @@
 import re
 from dataclasses import replace
 
+import cv2
 import numpy as np
 import pytest
 
 from lenswright.pipeline import Calibration
+from lenswright.pipeline.drawing import remove_stale_figures
 
 
 @pytest.fixture
@@ -23,6 +25,20 @@ def test_one_file_is_enough_for_figures_and_report(run, tmp_path, make_calibrati
     assert (result.status, result.err) == (0, "")
     assert "residuals.png" in result.out
     assert "Verdict: weak" in (tmp_path / "out/report.html").read_text("utf-8")
+    # The loaded result is the saved one, so its figures are not stale.
+    remove_stale_figures(make_calibration(), tmp_path / "out")
+    assert (tmp_path / "out/report.html").exists()
+
+
+def test_another_tools_file_without_a_size(run, tmp_path):
+    storage = cv2.FileStorage(str(tmp_path / "camera.yml"), cv2.FILE_STORAGE_WRITE)
+    storage.write("camera_matrix", np.array([[500.0, 0, 320], [0, 500, 240], [0, 0, 1]]))
+    storage.write("distortion_coefficients", np.array([[-0.2, 0, 0, 0, 0]]))
+    storage.release()
+    arguments = ("plot", tmp_path / "camera.yml", "-o", tmp_path)
+    assert "--image-size" in run(*arguments).err
+    assert run(*arguments, "--image-size", "640x480").status == 0
+    assert "640 × 480" in (tmp_path / "report.html").read_text("utf-8")
 
 
 def test_camera_alone_gets_no_verdict(run, tmp_path, saved):
