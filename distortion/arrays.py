@@ -13,7 +13,7 @@ from .errors import ModelError
 Array = NDArray[np.floating[Any]]
 Pair = tuple[Array, Array]
 
-_BLOCK = 16384
+BLOCK = 16384
 
 
 def map_points(step: Callable[..., Sequence[Array]], points: ArrayLike, inputs: int, outputs: int) -> Array:
@@ -27,8 +27,8 @@ def map_points(step: Callable[..., Sequence[Array]], points: ArrayLike, inputs: 
     rows = table.reshape(-1, inputs)
     result = np.empty((len(rows), outputs))
     with np.errstate(all="ignore"):
-        for start in range(0, len(rows), _BLOCK):
-            block = slice(start, start + _BLOCK)
+        for start in range(0, len(rows), BLOCK):
+            block = slice(start, start + BLOCK)
             for axis, column in enumerate(step(*np.ascontiguousarray(rows[block].T))):
                 result[block, axis] = column
     return result.reshape(*table.shape[:-1], outputs)

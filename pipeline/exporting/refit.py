@@ -10,8 +10,8 @@ from threadpoolctl import threadpool_limits
 
 from ...distortion import Camera, ModelError
 from ...distortion.arrays import Array
-from ...distortion.difference import pixel_grid
 from ...distortion.framing import WIDEST
+from ...distortion.profile import model_of
 from ...distortion.registry import find_model
 from ..result import Calibration
 from .area import Samples, covered_hull, sample_image
@@ -20,6 +20,8 @@ from .fitting import Fit
 
 # A richer model has to cut the error by a tenth, and none is tried once it is this small, in pixels.
 _WORTHWHILE, _NEGLIGIBLE = 0.9, 0.005
+# Accuracy is not given up to hold this much more of the covered area.
+_SLIVER = 0.01
 _MARGINS = (0.01, 0.04, 0.12, 0.3)
 _FEWEST_SAMPLES = 30
 
@@ -55,15 +57,22 @@ def closest_camera(calibration: Calibration, models: Sequence[str]) -> tuple[Cam
             if not measured:
                 continue
             simpler, error = min(measured, key=lambda pair: pair[1].rms)
-            if best is None or (error.left_out, error.rms) < (best[1].left_out, _WORTHWHILE * best[1].rms):
+            if best is None or _is_better(error, best[1]):
                 best = simpler, error
             if best[1].largest < _NEGLIGIBLE and not best[1].left_out:
                 break
     if best is None:
         raise ModelError(
-            f"No model of this format can stand in for {camera.model} here. Export maps instead."
+            f"Cannot fit {' or '.join(models)} to this {camera.model} camera without a fold in the image. "
+            "Choose another model or format, or export maps."
         )
     return best
+
+
+def _is_better(error: RefitError, than: RefitError) -> bool:
+    if abs(error.left_out - than.left_out) > _SLIVER:
+        return error.left_out < than.left_out
+    return error.rms < _WORTHWHILE * than.rms
 
 
 def _held(samples: Samples, model: str) -> Samples:
@@ -72,20 +81,19 @@ def _held(samples: Samples, model: str) -> Samples:
 
 def _safe_fits(camera: Camera, model: str, samples: Samples, simpler: Camera | None) -> Iterator[Camera]:
     """Fits that have no fold or pole where the camera has none, and for a ratio nowhere in the image."""
-    if samples.covered.sum() < _FEWEST_SAMPLES:
+    # To follow a camera that folds, the fit must be free to fold at about the same place.
+    clear = samples[samples.rays[:, 2] >= np.cos(0.85 * camera.max_angle)]
+    if min(samples.covered.sum(), len(clear.rays)) < _FEWEST_SAMPLES:
         return
-    unfolded = samples.pixels
-    if "k6" in find_model(model).warp.names:
-        unfolded = np.vstack([unfolded, pixel_grid(camera.image_size, 16).reshape(-1, 2)])
-    problem = Fit(camera, model, samples, unfolded)
+    problem = Fit(camera, model, samples, clear)
     for start in problem.starts(simpler):
         for margin in _MARGINS:
             fit = problem.solve(start, margin, poleless=True)
-            if _is_safe(fit, samples, unfolded):
+            if problem.is_safe(fit):
                 yield fit
                 if problem.is_rational:
                     free = problem.solve(_parameters(fit), margin, poleless=False)
-                    yield from [free] if _is_safe(free, samples, unfolded) else []
+                    yield from [free] if problem.is_safe(free) else []
                 break
             start = _parameters(fit)
 
@@ -94,13 +102,12 @@ def _parameters(camera: Camera) -> Array:
     return np.array([camera.fx, camera.fy, camera.cx, camera.cy, *camera.coefficients])
 
 
-def _is_safe(fit: Camera, samples: Samples, unfolded: Array) -> bool:
-    return bool(np.isfinite(fit.project(samples.rays)).all() and np.isfinite(fit.unproject(unfolded)).all())
-
-
 def _measure(fit: Camera, samples: Samples) -> RefitError:
     held = _held(samples, fit.model)
-    errors = np.nan_to_num(np.linalg.norm(fit.project(held.rays) - held.pixels, axis=1), nan=np.inf)
+    # Other tools apply the bare formula, past a fold too.
+    model = model_of(fit)
+    xd, yd = model.warp.apply(np.array(fit.coefficients), *model.projection.to_plane(*held.rays.T))
+    errors = np.hypot(fit.fx * xd + fit.cx - held.pixels[:, 0], fit.fy * yd + fit.cy - held.pixels[:, 1])
     counted = held.covered & held.even
     return RefitError(
         rms=float(np.sqrt(np.mean(errors[counted] ** 2))),

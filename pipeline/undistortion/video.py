@@ -59,7 +59,7 @@ def undistort_video(
             writer.release()
         _check_complete(draft, count)
     if count < 0.98 * stated - 1:
-        yield f"{source} states {stated} frames, but only {count} could be decoded. Check that it is complete."
+        yield f"{source} states {stated} frames, but only {count} can be decoded. Check that it is whole."
     if turn is not None:
         yield turned_upright(target)
     if undistorter.size[0] % 2 or undistorter.size[1] % 2:
