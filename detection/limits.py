@@ -42,7 +42,7 @@ def check_file(path: Path, max_bytes: int) -> None:
         raise unreadable(path, error) from error
     if size > max_bytes:
         raise DetectionError(
-            f"{path}: its {size:,} bytes are past the limit of {max_bytes:,}. Check that it is the right file."
+            f"{path}: its {size:,} bytes are past the limit of {max_bytes:,}. Is it the right file?"
         )
 
 

@@ -29,7 +29,7 @@ class View:
     anchored: bool = True
     """False if the board points may be shifted against the printed board, as in a cropped checkerboard."""
     ambiguous: bool = False
-    """True if the pattern does not fix the numbering: it may be shifted, or turned about the board's centre."""
+    """True if the pattern does not fix the numbering: it may be shifted, or turned about the centre."""
 
 
 @dataclass(frozen=True)

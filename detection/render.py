@@ -94,7 +94,7 @@ def _cells(artwork: Artwork, x: Floats, y: Floats, x_span: Floats, y_span: Float
 
 
 def _blend(edges: Floats, position: Floats, span: Floats) -> tuple[NDArray[np.intp], Floats]:
-    """The cell before the nearest edge, counting from 1, and the share of the span that lies past the edge."""
+    """The cell before the nearest edge, counting from 1, and the share of the span past that edge."""
     nearest = np.searchsorted((edges[1:] + edges[:-1]) / 2, position)
     return nearest, (0.5 + (position - edges[nearest]) / span).clip(0, 1)
 

@@ -24,6 +24,7 @@ _DELIMITERS = ",;\t| "
 _MAX_TITLE_LINES = 100
 _MAX_COLUMNS = 200
 _UNIT = re.compile(r"\s*[(\[].*[)\]]$")
+_UNIT_NAME = re.compile(r"[(\[]?(-|px|pixels?|mm|cm|m|in)[)\]]?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Table:
     path: Path
     header: list[str]
     rows: list[list[str]]
-    """Each as long as the header. Blank rows, comments and repeats of the header are gone."""
+    """Each as long as the header. Blank rows, comments, a row of units and repeats of the header are gone."""
     lines: list[int]
     """The line of the file on which each row starts."""
     notes: list[str]
@@ -87,7 +88,8 @@ def parse_table(path: Path, text: str, columns: Sequence[str]) -> Table:
     notes, delimiter, header = _find_header(path, stream, columns)
     table = Table(path, header, [], [], notes)
     for line, cells in _records(path, stream, delimiter, first_line=len(notes) + 2):
-        if cells[0].startswith("#") and not (len(cells) >= len(header) and cells[len(header) - 1]):
+        comment = cells[0].startswith(("#", "```")) and not any(cells[len(header) - 1 : len(header)])
+        if comment or (not table.rows and _is_units_row(cells)):
             notes.append(" ".join(cells))
         elif any(cells[len(header) :]):
             raise DetectionError(
@@ -105,6 +107,10 @@ def parse_table(path: Path, text: str, columns: Sequence[str]) -> Table:
 
 def _key(name: str) -> str:
     return _UNIT.sub("", name[:100].strip("#\u200b \t")).casefold()
+
+
+def _is_units_row(cells: list[str]) -> bool:
+    return any(_UNIT_NAME.fullmatch(cell) for cell in cells) and not re.search(r"\d", "".join(cells))
 
 
 def _find_header(path: Path, stream: io.StringIO, columns: Sequence[str]) -> tuple[list[str], str, list[str]]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import cv2
@@ -9,9 +10,9 @@ import numpy as np
 
 from ..photos.photo import Pixels
 from .geometry import MIN_POINTS, sound_points
-from .grid import Cells, Grid, Mask, cross, in_cells
+from .grid import SQUARE, Cells, Grid, Mask, cross, in_cells
 from .growth import grow
-from .sampling import Floats, reduced, to_full_size
+from .sampling import Floats, reduced_bytes, to_full_size
 
 # Side of the reduced copy, and the share of it over which the threshold adapts.
 _PASSES = ((1000, 0.15), (1000, 0.5), (2400, 0.03))
@@ -20,9 +21,8 @@ _MAX_BLOBS = 5000
 _MAX_SEEDS = 40
 # Area over that of the ellipse with the same moments: 1 for a circle and 0.955 for a square, at any tilt.
 _MIN_FILL = 0.92
-_MAX_MISS = 0.25
-_MAX_SIZE_RATIO = 1.35
-_SQUARE = np.array([[0, 0], [1, 0], [0, 1], [1, 1]])
+_MAX_MISS = 0.4
+_MAX_SIZE_RATIO = 2.5
 
 
 @dataclass(frozen=True)
@@ -41,21 +41,14 @@ class _Blobs:
     """(n, 2, 2) covariances, which show how each blob is foreshortened."""
 
 
-def find_blob_grid(image: Pixels, expected: int) -> BlobGrid | None:
-    """The largest lattice of like blobs. The search ends early once it has `expected` of them."""
-    best = None
-    for dark in (True, False):
-        for side, window in _PASSES:
-            small = reduced(image, side).clip(0, 255).astype(np.uint8)
-            lattice = _largest_lattice(_blobs(small if dark else 255 - small, window))
-            if lattice and (best is None or len(lattice[0]) > len(best.grid)):
+def blob_grids(image: Pixels) -> Iterator[BlobGrid]:
+    """The largest lattice of like blobs under each of several thresholds, in dark and in light ink."""
+    for side, window in _PASSES:
+        small = reduced_bytes(image, side)
+        for dark in (True, False):
+            if lattice := _largest_lattice(_blobs(small if dark else 255 - small, window)):
                 grid, area = lattice
-                best = BlobGrid(Grid(grid.cells, to_full_size(grid.pixels, small, image)), area, dark)
-            if best and len(best.grid) >= expected:
-                return best
-        if best:
-            break
-    return best
+                yield BlobGrid(Grid(grid.cells, to_full_size(grid.pixels, small, image)), area, dark)
 
 
 def _blobs(small: Pixels, window: float) -> _Blobs:
@@ -101,7 +94,9 @@ def _lattice_from(blobs: _Blobs, first: int) -> tuple[Grid, float] | None:
     offsets = blobs.centres - blobs.centres[first]
     upright = offsets @ np.linalg.cholesky(np.linalg.inv(blobs.moments[first]))
     distances = np.linalg.norm(upright, axis=1)
-    distances[(np.abs(np.log(blobs.areas / blobs.areas[first])) > np.log(2.5)) | (distances == 0)] = np.inf
+    distances[
+        (np.abs(np.log(blobs.areas / blobs.areas[first])) > np.log(_MAX_SIZE_RATIO)) | (distances == 0)
+    ] = np.inf
     near = np.argsort(distances)[:4]
     square_on = np.abs(upright[near] @ upright[near[0]]) < 0.4 * distances[near] * distances[near[0]]
     others = near[square_on & (distances[near] < 1.5 * distances[near[0]])]
@@ -116,14 +111,14 @@ def _lattice_from(blobs: _Blobs, first: int) -> tuple[Grid, float] | None:
         nearest = _nearest(blobs, maps[:, 0])
         miss = np.linalg.norm(in_cells(blobs.centres[nearest] - maps[:, 0], maps[:, 1:3]), axis=1)
         area, wanted = blobs.areas[nearest], share * cross(maps[:, 1], maps[:, 2])
-        alike = (area < wanted * _MAX_SIZE_RATIO**2) & (wanted < area * _MAX_SIZE_RATIO**2)
+        alike = (area < wanted * _MAX_SIZE_RATIO) & (wanted < area * _MAX_SIZE_RATIO)
         return blobs.centres[nearest], (miss < _MAX_MISS) & alike
 
-    guess = Grid(_SQUARE, blobs.centres[first] + _SQUARE @ axes)
-    pixels, found = locate(_SQUARE, guess.local_maps(_SQUARE))
+    guess = Grid(SQUARE, blobs.centres[first] + SQUARE @ axes)
+    pixels, found = locate(SQUARE, guess.local_maps(SQUARE))
     if not found.all():
         return None
-    grid = grow(Grid(_SQUARE, pixels), locate)
+    grid = grow(Grid(SQUARE, pixels), locate)
     grid = grid.where(sound_points(grid))
     if not len(grid):
         return None

@@ -15,6 +15,8 @@ from .sampling import Floats
 Cells = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
+SQUARE = np.array([[0, 0], [1, 0], [0, 1], [1, 1]])
+"""The smallest grid that can be grown."""
 STEADY = 1.6
 
 _REACH = 3
@@ -34,7 +36,9 @@ def monomials(offsets: Floats) -> Floats:
 
 
 # Cubic terms are fitted, or they would leak into the others, but are too small within a cell to keep.
-_TERMS = np.column_stack([monomials(_STENCIL.astype(float)), *((_STENCIL ** [k, 3 - k]).prod(1) for k in range(4))])
+_TERMS = np.column_stack(
+    [monomials(_STENCIL.astype(float)), *((_STENCIL ** [k, 3 - k]).prod(1) for k in range(4))]
+)
 _PRODUCTS = (_TERMS[:, :, None] * _TERMS[:, None]).reshape(len(_TERMS), -1)
 
 

@@ -51,7 +51,7 @@ def with_true_colours(image: Pixels, grid: Grid) -> Grid:
     axes = grid.local_maps(grid.cells)[:, 1:3]
     values = sample_frames(image, grid.pixels, axes, np.array([-0.1, 0.1]))
     light_diagonal = values[:, 0, 0] + values[:, 1, 1] - values[:, 0, 1] - values[:, 1, 0]
-    return Grid(grid.cells + [int(light_diagonal @ _signs(grid.cells) > 0), 0], grid.pixels)
+    return Grid(np.add(grid.cells, (int(light_diagonal @ _signs(grid.cells) > 0), 0)), grid.pixels)
 
 
 def _signs(cells: Cells) -> Pixels:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import cv2
@@ -10,7 +10,7 @@ import numpy as np
 
 from ..photos.photo import Pixels
 from .grid import Cells
-from .sampling import Floats, reduced, to_full_size
+from .sampling import Floats, reduced_bytes, sample_frames, to_full_size
 
 # The smaller dictionaries of each family are the start of its largest one.
 _DICTIONARIES = (
@@ -25,7 +25,8 @@ _DICTIONARIES = (
     cv2.aruco.DICT_APRILTAG_16h5,
     cv2.aruco.DICT_ARUCO_MIP_36h12,
 )
-_SIDES = (1400, 2800)
+_SIDE = 1400
+_MAX_SPECKLES = 30_000
 _MIN_MARKERS = 4
 
 
@@ -43,17 +44,39 @@ def marker_readings(image: Pixels) -> Iterator[Markers]:
     # By default a marker is dropped in favour of the light square that closely surrounds it.
     parameters.minMarkerDistanceRate = 0.03
     parameters.adaptiveThreshWinSizeMin, parameters.adaptiveThreshWinSizeStep = 9, 14
-    for side in _SIDES:
-        small = reduced(image, side).clip(0, 255).astype(np.uint8)
-        # Thresholding raw noise leaves so many outlines that the detector takes seconds.
-        small = cv2.GaussianBlur(small, (3, 3), 0.7)
-        for copy in (small, 255 - small):
-            for dictionary in map(cv2.aruco.getPredefinedDictionary, _DICTIONARIES):
-                corners, ids, rejected = cv2.aruco.ArucoDetector(dictionary, parameters).detectMarkers(copy)
-                if len(corners) + len(rejected) < _MIN_MARKERS:
-                    break
-                if len(corners) >= _MIN_MARKERS:
-                    pixels = to_full_size(np.reshape(corners, (-1, 4, 2)), small, image)
-                    yield Markers(ids.ravel().astype(np.int64), pixels)
-        if small.shape == image.shape:
-            return
+    for copy in _copies(image):
+        for dictionary in map(cv2.aruco.getPredefinedDictionary, _DICTIONARIES):
+            corners, ids, rejected = cv2.aruco.ArucoDetector(dictionary, parameters).detectMarkers(copy)
+            if len(corners) + _patterned(copy, rejected) < _MIN_MARKERS:
+                break
+            if len(corners) >= _MIN_MARKERS:
+                pixels = to_full_size(np.reshape(corners, (-1, 4, 2)), copy, image)
+                yield Markers(ids.ravel().astype(np.int64), pixels)
+
+
+def _copies(image: Pixels) -> Iterator[Pixels]:
+    """As it is, sharpened for blurred markers, and larger for small ones; each also inverted."""
+    small = reduced_bytes(image, _SIDE)
+    fine, coarse = (cv2.GaussianBlur(small, (0, 0), sigma) for sigma in (1.0, 2.5))
+    copies = [small, cv2.addWeighted(fine, 3, coarse, -2, 0)]
+    if small.shape != image.shape:
+        copies.append(reduced_bytes(image, 2 * _SIDE))
+    for copy in copies:
+        # Noise or gravel makes so many outlines that the detector would take seconds.
+        if _speckles(copy) > _MAX_SPECKLES:
+            copy = cv2.GaussianBlur(copy, (0, 0), 1.0)
+        yield copy
+        yield 255 - copy
+
+
+def _patterned(image: Pixels, quads: Sequence[Pixels]) -> int:
+    """How many candidates hold a pattern. On plain tiles or keys, no other dictionary need be tried."""
+    corners = np.reshape(quads, (-1, 4, 2)).astype(float)
+    axes = corners[:, [1, 3]] - corners[:, [0]]
+    values = sample_frames(image, corners.mean(axis=1), axes, np.linspace(-0.6, 0.6, 13))
+    return int((np.ptp(values[:, 3:-3, 3:-3], axis=(1, 2)) > 0.4 * np.ptp(values, axis=(1, 2))).sum())
+
+
+def _speckles(image: Pixels) -> int:
+    ink = cv2.adaptiveThreshold(image, 1, cv2.ADAPTIVE_THRESH_MEAN_C, cv2.THRESH_BINARY_INV, 9, 7)
+    return cv2.connectedComponents(ink)[0]

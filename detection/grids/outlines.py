@@ -6,13 +6,15 @@ circle's centre is free of the bias that perspective and distortion give to the 
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..photos.photo import Pixels
-from .blobs import BlobGrid
-from .grid import STEADY, Grid, Mask, cross, monomials
+from .blobs import BlobGrid, blob_grids
+from .geometry import sound_points
+from .grid import STEADY, Grid, cross, monomials
 from .sampling import Floats, edge_sigma, inside, photo_blur, sample, smoothed_region
 
 CORNERS = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
@@ -28,17 +30,34 @@ _TANGENTS = np.roll(_NORMALS, -1, axis=0)
 _ALONG_SIDE = np.linspace(-0.7, 0.7, 12)
 # The outline's departure from its shape, as a share of the radius. A square taken for a circle has 0.11.
 _ALWAYS_TRUE, _NEVER_TRUE, _TIMES_TYPICAL = 0.02, 0.06, 4.0
+_ODD_SIZE = 0.3
+"""What a blob's departure from the usual size counts for, beside that from its shape."""
+_FAINTEST_EDGE = 0.25
+_MAX_BLUR_OF_SQUARES = 0.33
 
 
 @dataclass(frozen=True)
 class Outlines:
     grid: Grid
-    clean: Mask
     blur: float
     radius: float
     """A circle's radius or half a square's side, in cells."""
     corners: Floats | None = None
     """(n, 4, 2) for squares, in the order of `CORNERS`."""
+
+
+def find_outlines(
+    image: Pixels, refine: Callable[[Pixels, BlobGrid], Outlines], expected: int
+) -> Outlines | None:
+    """The most blobs that have the right shape. The search ends early once there are `expected` of them."""
+    best = None
+    for blobs in blob_grids(image):
+        outlines = refine(image, blobs)
+        if len(outlines.grid) > max(len(blobs.grid) / 2, len(best.grid) if best else 0):
+            best = outlines
+            if len(best.grid) >= expected:
+                break
+    return best
 
 
 def refine_circles(image: Pixels, blobs: BlobGrid) -> Outlines:
@@ -54,7 +73,9 @@ def refine_circles(image: Pixels, blobs: BlobGrid) -> Outlines:
         misfit = (radii - fit @ harmonics.T).std(axis=1)
         tracer.move(tracer.to_image(fit[:, None, 1:3])[:, 0])
         fit[:, 1:3] = 0
-    return tracer.result(misfit, float(np.median(fit[:, 0])))
+    radius = float(np.median(fit[:, 0]))
+    fit[:, 0] -= radius
+    return tracer.result(np.maximum(misfit, _ODD_SIZE * np.abs(fit).max(axis=1)), radius)
 
 
 def refine_squares(image: Pixels, blobs: BlobGrid, true_radius: float | None) -> Outlines:
@@ -75,12 +96,15 @@ def refine_squares(image: Pixels, blobs: BlobGrid, true_radius: float | None) ->
         distances += tracer.edges(points.reshape(len(lines), -1, 2), normals).reshape(distances.shape)
         lines = distances @ np.linalg.pinv(terms)
         misfit = (distances - lines @ terms).std(axis=2).max(axis=1)
+    # A straight-edged thing that covers part of a square leaves straight sides in the wrong places.
+    misfit = np.maximum(misfit, _ODD_SIZE * np.abs((lines - (radius, 0)) * (1, radius)).max(axis=(1, 2)))
     if true_radius is not None:
         axes = tracer.maps[:, 1:3]
         heights = np.tile(cross(axes[:, 0], axes[:, 1])[:, None] / np.linalg.norm(axes, axis=2)[:, ::-1], 2)
         # Sharpening in the camera often differs between rows and columns, so each axis has its own spread.
         spread = ((lines[..., 0] - true_radius) * heights).reshape(-1, 2, 2).mean(axis=1)
-        lines[..., 0] -= np.tile(np.median(spread, axis=0), 2) / heights
+        # Light spreads no further than the blur. Anything more is an error of the local maps.
+        lines[..., 0] -= np.tile(np.median(spread, axis=0).clip(-tracer.blur, tracer.blur), 2) / heights
     equations = _NORMALS - lines[..., 1:] * _TANGENTS
     pairs = np.stack([equations, np.roll(equations, -1, axis=1)], axis=2)
     corners = np.linalg.pinv(pairs) @ np.stack([lines[..., :1], np.roll(lines[..., :1], -1, axis=1)], axis=2)
@@ -93,7 +117,7 @@ class _Tracer:
     def __init__(self, image: Pixels, blobs: BlobGrid, radius: float) -> None:
         self._image, self._cells, self._sign = image, blobs.grid.cells, 1 if blobs.dark else -1
         self.move(blobs.grid.pixels)
-        self._side = np.sqrt(np.abs(cross(self.maps[:, 1], self.maps[:, 2])))
+        self.blur = 0.0
         self._region, self._origin = smoothed_region(
             image, blobs.grid.pixels, np.abs(self.maps[:, 1:3]).max() * 2
         )
@@ -116,16 +140,27 @@ class _Tracer:
         cuts = self._reach[:, None, None] * normals
         outwards = (self.to_image(points + cuts) - self.to_image(points - cuts)) / 2
         x, y = np.moveaxis((middles - self._origin)[..., None] + outwards[..., None] * _CUT, 2, 0)
-        slopes = np.maximum(self._sign * np.diff(sample(self._region, x, y), axis=-1), 0)
+        values = self._sign * sample(self._region, x, y)
+        rise = values[..., -1] - values[..., 0]
+        slopes = np.maximum(np.diff(values, axis=-1), 0)
         # Squared, so that noise and uneven light beside the edge have little pull.
         weights = slopes**2 + 1e-12
         offsets = weights @ ((_CUT[1:] + _CUT[:-1]) / 2) / weights.sum(axis=-1) * self._reach[:, None]
-        sigmas = np.median(edge_sigma(slopes, np.asarray(_CUT[1] - _CUT[0])), axis=1) * self._reach
+        widths = edge_sigma(slopes, _CUT[1] - _CUT[0])
+        self.blur = photo_blur(widths * np.linalg.norm(outwards, axis=-1))
+        # Blur is widest, in cells, where the board is most foreshortened.
+        sigmas = np.percentile(widths, 70, axis=1) * self._reach
         self._reach = np.minimum(3.5 * sigmas + offsets.std(axis=1), self._widest)
-        self._sigmas, self._whole = sigmas * self._side, inside(self._image, middles, 1.5).all(axis=1)
+        self._sigmas = sigmas
+        self._whole = np.all(inside(self._image, middles, 1.5), axis=1)
+        self._whole &= rise.min(axis=1) > np.maximum(_FAINTEST_EDGE * np.median(rise, axis=1), 1)
         return np.asarray(offsets)
 
     def result(self, misfit: Floats, radius: float, corners: Floats | None = None) -> Outlines:
         limit = np.clip(_TIMES_TYPICAL * np.median(misfit), _ALWAYS_TRUE * radius, _NEVER_TRUE * radius)
         grid = Grid(self._cells, self.maps[:, 0])
-        return Outlines(grid, self._whole & (misfit < limit), photo_blur(self._sigmas), radius, corners)
+        keep = self._whole & (misfit < limit)
+        # Blur rounds the corners of squares, and with them the ends of the sides.
+        keep &= corners is None or self._sigmas < _MAX_BLUR_OF_SQUARES * radius
+        keep[keep] = sound_points(grid.where(keep))
+        return Outlines(grid.where(keep), self.blur, radius, None if corners is None else corners[keep])

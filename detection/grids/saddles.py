@@ -8,13 +8,14 @@ import cv2
 import numpy as np
 
 from ..photos.photo import Pixels
-from .grid import Grid, cross
+from .grid import SQUARE, Grid, cross
 from .sampling import Floats, Samples, sample, sample_frames
 
 _SIGMA = 1.4
 _MAX_PEAKS = 3000
 _MAX_SADDLES = 200
 _NEIGHBOURS = 5
+_MIN_SHARE_OF_CONTRAST = 0.35
 _ANGLES = np.arange(16) * np.pi / 8
 _RING_RADIUS = 3.5
 # A square with a rim of its eight neighbours.
@@ -22,7 +23,6 @@ _STEPS = np.array([-0.25, 0.2, 0.5, 0.8, 1.25])
 _PATTERN = np.outer([-1, 1, 1, 1, -1], [-1, 1, 1, 1, -1]).ravel().astype(np.float32)
 _PATTERN = (_PATTERN - _PATTERN.mean()) / np.linalg.norm(_PATTERN - _PATTERN.mean())
 _MIN_CORRELATION = 0.8
-_SQUARE = np.array([[0, 0], [1, 0], [0, 1], [1, 1]])
 
 
 def saddle_seeds(small: Pixels) -> Iterator[Grid]:
@@ -35,6 +35,8 @@ def saddle_seeds(small: Pixels) -> Iterator[Grid]:
     offsets = points[None] - points[:, None]
     # Along an edge of the board, the next corner has its colours the other way round.
     opposite = (phases[None] * phases[:, None].conj()).real < 0
+    # Between the corners of large squares lie faint saddles of noise.
+    opposite &= np.abs(phases[None]) > _MIN_SHARE_OF_CONTRAST * np.abs(phases[:, None])
     distances = np.where(opposite, offsets[..., 0] ** 2 + offsets[..., 1] ** 2, np.inf)
     nearest = np.argpartition(distances, _NEIGHBOURS, axis=1)[:, :_NEIGHBOURS]
     pairs = nearest[:, np.transpose(np.triu_indices(_NEIGHBOURS, 1))]
@@ -50,15 +52,13 @@ def saddle_seeds(small: Pixels) -> Iterator[Grid]:
     for best in np.argsort(-np.abs(correlation), kind="stable"):
         if abs(correlation[best]) < _MIN_CORRELATION:
             return
-        yield Grid(_SQUARE + [int(correlation[best] > 0), 0], origins[best] + _SQUARE @ axes[best])
+        yield Grid(np.add(SQUARE, (int(correlation[best] > 0), 0)), origins[best] + SQUARE @ axes[best])
 
 
 def _saddles(smooth: Samples) -> tuple[Floats, Pixels]:
     """The strongest points with two dark and two light sectors around them, and the sectors' phase."""
     xx, yy, xy = (cv2.Sobel(smooth, cv2.CV_32F, *order) for order in ((2, 0), (0, 2), (1, 1)))
-    xx *= yy
-    xy *= xy
-    response = cv2.subtract(xy, xx)
+    response = cv2.subtract(cv2.multiply(xy, xy), cv2.multiply(xx, yy))
     highest = cv2.dilate(response, np.ones((5, 5), np.uint8))
     peaks = np.flatnonzero((response >= highest) & (response > 0.25))
     peaks = peaks[np.argsort(-response.ravel()[peaks], kind="stable")[:_MAX_PEAKS]]

@@ -51,7 +51,7 @@ def smoothed_region(image: Pixels, pixels: Floats, margin: float) -> tuple[Sampl
     return np.asarray(smooth, np.float32), np.array([left, top], float)
 
 
-def edge_sigma(slopes: Samples, step: Pixels) -> Floats:
+def edge_sigma(slopes: Samples, step: float) -> Floats:
     """Width of Gaussian edges, from their slope at points `step` pixels apart along the last axis."""
     area, energy = slopes.sum(axis=-1), (slopes**2).sum(axis=-1)
     return np.asarray(step * area**2 / (energy + 1e-12) / (2 * np.sqrt(np.pi)), float)
@@ -70,6 +70,11 @@ def reduced(image: Pixels, max_side: int) -> Pixels:
         return image
     size = max(1, round(width * scale)), max(1, round(height * scale))
     return cv2.resize(image, size, interpolation=cv2.INTER_AREA)
+
+
+def reduced_bytes(grey: Pixels, max_side: int) -> Pixels:
+    """A reduced copy in the 8 bits that OpenCV's detectors need."""
+    return np.asarray(reduced(grey, max_side).clip(0, 255), np.uint8)
 
 
 def to_full_size(pixels: Pixels, small: Pixels, full: Pixels) -> Floats:

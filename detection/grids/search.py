@@ -9,12 +9,12 @@ import cv2
 import numpy as np
 
 from ..photos.photo import Pixels
-from .geometry import sound_points
+from .geometry import MIN_POINTS, sound_points
 from .grid import Grid
 from .junctions import trace, with_true_colours
 from .opencv_seeds import classic_seeds, sector_seeds
 from .saddles import saddle_seeds
-from .sampling import reduced, to_full_size
+from .sampling import reduced_bytes, to_full_size
 
 _FIRST_SIDE = 800
 _LARGEST_SIDE = 3200
@@ -24,26 +24,36 @@ _TRIES_PER_RUNG = 6
 # A smaller find may be a board in the background, or a piece of the real one.
 _CONVINCING_CORNERS = 20
 _CONVINCING_SHARE_OF_IMAGE = 0.1
+_SHARE_BY_CHANCE = 0.03
 
 
 def find_corners(image: Pixels, size: tuple[int, int] | None) -> Grid | None:
     """The most prominent checkerboard, or what can be seen of it. `size` is only a hint."""
-    enough = min(_CONVINCING_CORNERS, size[0] * size[1]) if size else _CONVINCING_CORNERS
-    grids: list[Grid] = []
     if min(image.shape) < _SMALLEST_SIDE:
         return None
+    enough = min(_CONVINCING_CORNERS, size[0] * size[1]) if size else _CONVINCING_CORNERS
+    grids: list[Grid] = []
     for seeds in _rungs(image, size):
         fresh = (seed for seed in seeds if not any(_overlaps(seed, grid) for grid in grids))
         for seed in islice(fresh, _TRIES_PER_RUNG):
-            if (grid := trace(image, seed)) and (keep := sound_points(grid)).any():
-                grids.append(grid.where(keep))
-                if _area(grids[-1]) > _CONVINCING_SHARE_OF_IMAGE * image.size and len(grids[-1]) >= enough:
-                    return grids[-1]
-        if any(
-            len(grid) >= enough or _area(grid) > _CONVINCING_SHARE_OF_IMAGE * image.size for grid in grids
-        ):
+            traced = trace(image, seed)
+            if traced is None or not (keep := sound_points(traced)).any():
+                continue
+            grid = traced.where(keep)
+            many, large = len(grid) >= enough, _share(grid, image) > _CONVINCING_SHARE_OF_IMAGE
+            if many and large:
+                return grid
+            if many or _is_more_than_chance(grid, image):
+                grids.append(grid)
+        if any(len(grid) >= enough or _share(grid, image) > _CONVINCING_SHARE_OF_IMAGE for grid in grids):
             break
-    return max(grids, key=lambda grid: len(grid) * np.sqrt(_area(grid)), default=None)
+    return max(grids, key=lambda grid: len(grid) * np.sqrt(_share(grid, image)), default=None)
+
+
+def _is_more_than_chance(grid: Grid, image: Pixels) -> bool:
+    """A mosaic or a QR code has small ragged patches that happen to alternate."""
+    whole = len(grid) == (np.ptp(grid.cells, axis=0) + 1).prod()
+    return bool(whole and len(grid) > MIN_POINTS) or _share(grid, image) > _SHARE_BY_CHANCE
 
 
 def _rungs(image: Pixels, size: tuple[int, int] | None) -> Iterator[Iterator[Grid]]:
@@ -58,7 +68,7 @@ def _rungs(image: Pixels, size: tuple[int, int] | None) -> Iterator[Iterator[Gri
         if max(pyramid[level].shape) <= _LARGEST_SIDE:
             yield _scaled(saddle_seeds(pyramid[level]), 2**level)
 
-    small = reduced(image, _OPENCV_SIDE).clip(0, 255).astype(np.uint8)
+    small = reduced_bytes(image, _OPENCV_SIDE)
     even = cv2.createCLAHE(clipLimit=4.0).apply(small)
     detectors = [classic_seeds(copy, size) for copy in (small, 255 - small) if size]
     for seeds in (*detectors, sector_seeds(small), saddle_seeds(even), sector_seeds(even)):
@@ -69,8 +79,8 @@ def _scaled(seeds: Iterator[Grid], scale: int) -> Iterator[Grid]:
     return (Grid(seed.cells, seed.pixels * scale) for seed in seeds)
 
 
-def _area(grid: Grid) -> float:
-    return cv2.contourArea(cv2.convexHull(grid.pixels.astype(np.float32)))
+def _share(grid: Grid, image: Pixels) -> float:
+    return cv2.contourArea(cv2.convexHull(grid.pixels.astype(np.float32))) / image.size
 
 
 def _overlaps(seed: Grid, grid: Grid) -> bool:

@@ -29,6 +29,8 @@ _ALWAYS_SYMMETRIC, _NEVER_SYMMETRIC, _TIMES_TYPICAL = 0.12, 0.5, 4.0
 _STRAY_CUT = 15.0
 _SETTLED = 0.05
 _MAX_MOVE = 0.2
+_MAX_CROOKEDNESS = 0.04
+"""In squares. The gaps in a grid of fat dots are as symmetric as corners, but have no straight edges."""
 
 
 @dataclass(frozen=True)
@@ -55,9 +57,9 @@ def refine_corners(image: Pixels, grid: Grid, max_width: float = 0.35) -> Refine
         # Perspective only spaces the corners unevenly along an edge. The rest of the curvature bends it.
         bend = (cross(along, maps[:, [3, 5]]) / area)[..., None] * across
         strips = _sample_strips(region, pixels, along, bend, widths[..., None] * across, cuts)
-        shift, sigma, asymmetry = _compare_arms(*strips)
+        shift, sigma, asymmetry, crookedness = _compare_arms(*strips)
         pixels = pixels + ((shift.clip(-0.5, 0.5) * widths)[..., None] * across).sum(axis=1)
-        sigma *= widths
+        sigma, crookedness = sigma * widths, crookedness * widths
         widths = np.minimum(np.maximum(_WIDTH_IN_SIGMAS * sigma, 2.5 / heights), max_width)
         if cuts < _CUTS[-1]:
             maps = Grid(grid.cells, pixels).local_maps(grid.cells, width=STEADY)
@@ -65,6 +67,7 @@ def refine_corners(image: Pixels, grid: Grid, max_width: float = 0.35) -> Refine
     limit = np.clip(_TIMES_TYPICAL * np.median(asymmetry), _ALWAYS_SYMMETRIC, _NEVER_SYMMETRIC)
     clean = (asymmetry < limit) & (np.abs(shift).max(axis=1) < _SETTLED) & inside(image, pixels, 3)
     clean &= np.linalg.norm(pixels - grid.pixels, axis=1) < _MAX_MOVE * sides.min(axis=1)
+    clean &= np.median(crookedness) < _MAX_CROOKEDNESS
     return Refined(Grid(grid.cells, pixels), clean, photo_blur(sigma * heights))
 
 
@@ -85,8 +88,8 @@ def _sample_strips(
     return sample(region, x, y), in_image[0] & in_image[1]
 
 
-def _compare_arms(arms: Samples, in_image: Mask) -> tuple[Floats, Floats, Floats]:
-    """Each strip's shift and edge sigma in half-widths, and each corner's remaining asymmetry."""
+def _compare_arms(arms: Samples, in_image: Mask) -> tuple[Floats, Floats, Floats, Floats]:
+    """Each strip's shift and edge sigma in half-widths, each corner's asymmetry, each strip's crookedness."""
     # Every cut is brought to the same level and contrast, so that shadows and glare drop out.
     arms = _times(arms, _CENTRING)
     energy = _dot(arms, arms) + 1e-6
@@ -101,9 +104,11 @@ def _compare_arms(arms: Samples, in_image: Mask) -> tuple[Floats, Floats, Floats
         misfit = precision * np.maximum(total - 2 * shift * pull + shift**2 * stiffness, 0)
         # Cuts that cross a finger, a stain or the end of a short outer square count for little.
         weights = precision / (1 + (misfit / (_STRAY_CUT * np.median(misfit) + 1e-3)) ** 2)
-    profile = np.diff((weights[:, :, None] @ mean)[:, :, 0], axis=-1)
-    asymmetry = np.sqrt((misfit.sum(axis=2) + 1e-6) / (precision.sum(axis=2) + 1e-6)).max(axis=1)
-    return -shift[..., 0], edge_sigma(profile, _STEP), asymmetry
+    profile = (weights[:, :, None] @ mean)[:, :, 0] / (weights.sum(axis=2, keepdims=True) + 1e-9)
+    asymmetry = (misfit.sum(axis=2) + 1e-6) / (precision.sum(axis=2) + 1e-6)
+    # Along a straight edge all cuts are alike but for noise, which the asymmetry measures too.
+    crookedness = np.sqrt(np.maximum(1 - _dot(profile, profile) - asymmetry, 0))
+    return -shift[..., 0], edge_sigma(np.diff(profile), _STEP), np.sqrt(asymmetry.max(axis=1)), crookedness
 
 
 def _times(cuts: Samples, matrix: Samples) -> Samples:

@@ -1,4 +1,4 @@
-"""Photo files of every format. Pillow decodes what it can, because it reports damage instead of printing it."""
+"""Photo files of every format. Pillow decodes what it can, as it raises on damage instead of printing."""
 
 from __future__ import annotations
 
@@ -89,7 +89,7 @@ def _decoding(path: Path) -> Iterator[None]:
         ) from error
     except Exception as error:  # Decoders raise almost any type on a damaged file.
         raise DetectionError(
-            f"{path}: cannot be decoded; it is damaged, cut short or not a photo. Copy it from the camera again."
+            f"{path}: cannot be decoded; it is damaged, cut short or not a photo. Copy it again."
         ) from error
 
 

@@ -7,10 +7,8 @@ from typing import Self
 
 import numpy as np
 
-from ..grids.blobs import find_blob_grid
-from ..grids.geometry import sound_points
 from ..grids.grid import Grid
-from ..grids.outlines import refine_circles
+from ..grids.outlines import find_outlines, refine_circles
 from ..grids.sampling import Floats
 from ..photos.photo import Pixels
 from .lattice import LatticeTarget
@@ -25,18 +23,11 @@ class Circles(LatticeTarget):
 
     def artwork(self) -> Artwork:
         inked = np.ones((self.rows, self.columns), bool)
-        return Artwork(np.arange(self.columns + 1) - 0.5, np.arange(self.rows + 1) - 0.5, inked, 0.28)
+        return Artwork(np.arange(-0.5, self.columns), np.arange(-0.5, self.rows), inked, 0.28)
 
     def find(self, grey: Pixels) -> Sighting | None:
-        blobs = find_blob_grid(grey, self.columns * self.rows)
-        if blobs is None:
-            return None
-        outlines = refine_circles(grey, blobs)
-        grid = outlines.grid.where(outlines.clean)
-        grid = grid.where(sound_points(grid))
-        if 2 * len(grid) <= len(blobs.grid):
-            return None
-        return Sighting(grid, outlines.blur, is_cropped(grey, grid))
+        found = find_outlines(grey, refine_circles, self.columns * self.rows)
+        return None if found is None else Sighting(found.grid, found.blur, is_cropped(grey, found.grid))
 
 
 @dataclass(frozen=True)
@@ -53,14 +44,16 @@ class AsymmetricCircles(Circles):
 
     def artwork(self) -> Artwork:
         inked = np.indices((self.rows, 2 * self.columns)).sum(axis=0) % 2 == 0
-        return Artwork(np.arange(2 * self.columns + 1) - 0.5, np.arange(self.rows + 1) - 0.5, inked, 0.4)
+        return Artwork(np.arange(-0.5, 2 * self.columns), np.arange(-0.5, self.rows), inked, 0.4)
 
     def find(self, grey: Pixels) -> Sighting | None:
         sighting = super().find(grey)
         if sighting is None:
             return None
         # Nearest neighbours lie along the board's diagonals.
-        return replace(sighting, grid=Grid(sighting.grid.cells @ [[1, 1], [-1, 1]], sighting.grid.pixels))
+        return replace(
+            sighting, grid=Grid(sighting.grid.cells @ np.array([[1, 1], [-1, 1]]), sighting.grid.pixels)
+        )
 
     def span(self) -> Span:
         return 2 * self.columns, self.rows

@@ -9,6 +9,7 @@ from typing import Self
 
 import numpy as np
 
+from ..errors import DetectionError
 from ..grids.grid import Cells, Mask
 from ..grids.sampling import Floats
 from ..observations import Finding
@@ -49,8 +50,13 @@ class LatticeTarget(Target):
         return on_plane(placement.cells), sighting.grid.pixels[placement.keep]
 
     def number(self, sightings: Sequence[Sighting]) -> Numbering:
-        span, certain = settle_span(sightings, self.span())
+        span, certain = settle_span(sightings, self.span(), miscountable=not self.prefix)
         board = self if span == self.span() else self.with_span(span)
+        if self.columns and not certain:
+            raise DetectionError(
+                f"The photos show a pattern of at least {board.spec} that runs out of the picture, "
+                f"not a board of {self.spec}. If it is the board, correct --board."
+            )
         options = [board._placements(sighting) for sighting in sightings]
         whole = [bool(own) and span_of(own[0].cells) == (max(span), min(span)) for own in options]
         # Whether the corner square is dark is a fact of the print, which whole views reveal.

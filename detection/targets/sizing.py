@@ -34,8 +34,13 @@ def fits(span: Span, board: Span) -> bool:
     return span[0] <= max(board) and span[1] <= min(board)
 
 
-def settle_span(sightings: Sequence[Sighting], stated: Span | None) -> tuple[Span, bool]:
-    """The board's span, and whether it is certain. The stated one stands unless the photos contradict it."""
+def settle_span(
+    sightings: Sequence[Sighting], stated: Span | None, *, miscountable: bool
+) -> tuple[Span, bool]:
+    """The board's span, and whether it is certain. The stated one stands unless the photos contradict it.
+
+    `miscountable` says that the stated span may be one too large each way, from counting squares.
+    """
     spans = [span_of(s.grid.cells[solid_part(s.grid.cells)]) for s in sightings]
     uncropped = Counter(span for span, s in zip(spans, sightings, strict=True) if not s.cropped)
     common, votes = Counter(spans).most_common(1)[0]
@@ -46,7 +51,7 @@ def settle_span(sightings: Sequence[Sighting], stated: Span | None) -> tuple[Spa
     if stated is None:
         return seen, certain
     too_small = 2 * sum(not fits(span, stated) for span in spans) >= len(spans)
-    squares_counted = (largest[0] + 1, largest[1] + 1) == (max(stated), min(stated))
+    squares_counted = miscountable and (largest[0] + 1, largest[1] + 1) == (max(stated), min(stated))
     # A hand may hide a row in a photo or two, but not the same row in most of them.
     too_large = fits(largest, stated) and uncropped[largest] >= (
         1 if squares_counted else max(3, len(spans) / 2)

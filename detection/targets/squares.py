@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from ..errors import DetectionError
-from ..grids.blobs import find_blob_grid
-from ..grids.geometry import sound_points
 from ..grids.grid import Cells
-from ..grids.outlines import CORNERS, refine_squares
+from ..grids.outlines import CORNERS, find_outlines, refine_squares
 from ..grids.sampling import Floats
 from ..observations import Finding
 from ..photos.photo import Pixels
@@ -43,16 +42,13 @@ class Squares(LatticeTarget):
         return Artwork(x, y, (np.indices((len(y) - 1, len(x) - 1)) % 2 == 0).all(axis=0))
 
     def find(self, grey: Pixels) -> Sighting | None:
-        blobs = find_blob_grid(grey, self.columns * self.rows)
-        if blobs is None:
+        refine = partial(refine_squares, true_radius=0.5 / self.pitch if self.gap else None)
+        found = find_outlines(grey, refine, self.columns * self.rows)
+        if found is None:
             return None
-        outlines = refine_squares(grey, blobs, 0.5 / self.pitch if self.gap else None)
-        keep = outlines.clean.copy()
-        keep[outlines.clean] = sound_points(outlines.grid.where(outlines.clean))
-        if 2 * keep.sum() <= len(keep) or outlines.corners is None:
-            return None
-        grid, gap = outlines.grid.where(keep), 0.5 / outlines.radius - 1
-        return Sighting(grid, outlines.blur, is_cropped(grey, grid), outlines.corners[keep], gap)
+        return Sighting(
+            found.grid, found.blur, is_cropped(grey, found.grid), found.corners, 0.5 / found.radius - 1
+        )
 
     def number(self, sightings: Sequence[Sighting]) -> Numbering:
         measured = round(float(np.median([s.gap for s in sightings if s.gap is not None])), 3)
