@@ -35,5 +35,5 @@ def plot_coverage(observations: Observations, *, ax: Axes | None = None) -> Figu
         *draw_outline(layout.main, observations),
         Patch(color=_EMPTY, label="empty cell"),
     ]
-    image_axes(layout.main, size, f"Coverage: corners in {1 - empty.mean():.0%} of the cells")
+    image_axes(layout.main, size, f"Coverage: {(~empty).sum()} of {empty.size} cells hold corners")
     return layout.finish(legend)

@@ -11,6 +11,7 @@ from ..distortion.arrays import Array
 from ..distortion.functions.piecewise import Piecewise
 from ..distortion.profile import ideal_coordinates, model_of, scale_curves
 from ..distortion.registry import FIELD
+from .radii import angle_at, own_radius, radius_at
 
 
 def formula_of(camera: Camera) -> Camera:
@@ -18,29 +19,21 @@ def formula_of(camera: Camera) -> Camera:
     return replace(camera, model=camera.model.removesuffix(FIELD), field=None) if camera.field else camera
 
 
-def shared_radius(camera: Camera, own: Array | float, on_angle: bool) -> Array:
-    """The camera's own ideal radii as angles, if the plot is `on_angle`."""
-    return np.asarray(np.arctan(own) if on_angle and not model_of(camera).on_angle else own)
-
-
 def scales(camera: Camera, r: Array, on_angle: bool) -> Array:
     """(2, n): distorted over ideal radius along x and y; NaN where the camera is not valid."""
-    if not on_angle or model_of(camera).on_angle:
-        return scale_curves(camera, r)
-    angles = np.maximum(r, 1e-9)
-    tangents = np.where(angles < np.pi / 2, np.tan(angles), np.nan)
-    return np.asarray(scale_curves(camera, tangents) * tangents / angles)
+    own = own_radius(camera, r, on_angle)
+    return np.asarray(scale_curves(camera, own) * own / r)
 
 
-def knot_radii(camera: Camera, axis: int) -> Array:
-    """The camera's own ideal radii at which the function along this axis has its knots."""
+def knot_radii(camera: Camera, axis: int, on_angle: bool) -> Array:
+    """The ideal radii at which the function along this axis has its knots."""
     warp = model_of(camera).warp
     function = warp.functions[-axis] if warp.functions else None
     if not isinstance(function, Piecewise):
         return np.empty(0)
-    knots = np.asarray(function.knots[1:])
-    if warp.inverse != "direct":
-        return knots
-    # A reversed model places its knots on the distorted radius.
-    pixels = camera.matrix[:2, 2] + np.outer(knots, camera.matrix[:2, axis])
-    return ideal_coordinates(camera, pixels)[:, axis]
+    knots: Array = function.knots[1:]
+    if warp.inverse == "direct":
+        # A reversed model places its knots on the distorted radius.
+        pixels = camera.matrix[:2, 2] + np.outer(knots, camera.matrix[:2, axis])
+        knots = ideal_coordinates(camera, pixels)[:, axis]
+    return radius_at(angle_at(knots, model_of(camera).on_angle), on_angle)

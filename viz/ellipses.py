@@ -11,10 +11,12 @@ from numpy.typing import NDArray
 from ..detection import Observations
 from ..distortion import Camera
 from ..distortion.arrays import Array
-from ..distortion.profile import distorted_coordinates, model_of
-from .extent import frame, radii, within
+from ..distortion.profile import distorted_coordinates
+from .curves import formula_of
+from .extent import frame, within
 from .layout import Layout, Panel, label, show_at_least
 from .palette import BLUE, GREY, INK, SERIES, WASH
+from .radii import choose_radii, own_radius
 from .text import shortened
 
 _RINGS = 4
@@ -29,13 +31,14 @@ def plot_ellipses(
 
     Unless the images are exact circles, a side panel shows in pixels how far they are from round.
     """
-    extent = radii(camera, observations)
+    extent = choose_radii([formula_of(camera)], observations)
     reach = 0.999 * (extent.covered or extent.shown)
     digit = 10 ** np.floor(np.log10(reach / _RINGS) - 1)
     rings = np.arange(1, _RINGS + 1) * (reach / _RINGS // digit * digit)
     turn = np.radians(_DIRECTIONS)
     ideal = rings[:, None, None] * np.stack([np.cos(turn), np.sin(turn)], axis=-1)
-    distorted = distorted_coordinates(camera, ideal)
+    to_own = own_radius(camera, rings, extent.on_angle) / rings
+    distorted = distorted_coordinates(camera, ideal * to_own[:, None, None])
     pixel_radii = np.linalg.norm(distorted, axis=-1) * (camera.fx + camera.fy) / 2
     departures = pixel_radii - pixel_radii[:, :-1].mean(axis=1, keepdims=True)
     is_round = not (np.abs(departures) > _ROUND_WITHIN_PX).any()
@@ -50,7 +53,7 @@ def plot_ellipses(
     # Links tell which circle became which curve. Each ring has its own directions, so that they do not merge.
     links = [np.stack([ideal[i], distorted[i]], axis=1)[i % 2 * 15 :: 30] for i in range(_RINGS)]
     layout.main.plot(*_joined(np.concatenate(links)).T, ".-", color=INK, linewidth=0.7, markersize=2.5)
-    unit = "rad" if model_of(camera).on_angle else "focal lengths"
+    unit = "rad" if extent.on_angle else "focal lengths"
     label(layout.main, f"Circles through {shortened(camera.model, 34)}", f"x ({unit})", f"y ({unit})")
     layout.main.set_aspect("equal", adjustable="datalim")
     layout.main.yaxis.set_inverted(True)

@@ -1,9 +1,9 @@
-"""How much of the image, and of the lens, the corners and the image reach."""
+"""The part of the image that the corners cover, and samples of what is too much to draw."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 import cv2
 import numpy as np
@@ -11,24 +11,9 @@ from matplotlib.path import Path
 from numpy.typing import NDArray
 
 from ..detection import Observations
-from ..distortion import Camera
 from ..distortion.arrays import Array
-from ..distortion.profile import ideal_coordinates, model_of, valid_radius
 
 Item = TypeVar("Item")
-
-# A pinhole's radius grows without bound towards 90°, and would squeeze everything else out of a plot.
-_WIDEST_UNASKED = float(np.tan(np.radians(72)))
-_PAST_THE_CORNERS = 1.6
-
-
-class Radii(NamedTuple):
-    """Ideal radii, in the camera's own measure: tan θ, or θ."""
-
-    shown: float
-    covered: float | None
-    folds: bool
-    """Whether the valid region ends at `shown`, inside the image."""
 
 
 def all_pixels(observations: Observations | None) -> Array:
@@ -52,21 +37,6 @@ def within(polygon: Array, pixels: Array) -> NDArray[np.bool_]:
 def frame(image_size: tuple[int, int]) -> Array:
     """(5, 2): the closed edge of the image."""
     return np.asarray(np.array([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]]) * image_size - 0.5)
-
-
-def radii(camera: Camera, observations: Observations | None) -> Radii:
-    limit, model = valid_radius(camera), model_of(camera)
-
-    def farthest(pixels: Array) -> float:
-        return float(np.nan_to_num(np.hypot(*ideal_coordinates(camera, pixels).T), nan=limit).max())
-
-    hull = outline(observations)
-    covered = farthest(hull) if len(hull) else None
-    widest = np.pi if model.on_angle else _WIDEST_UNASKED
-    if covered is not None:
-        widest = max(covered, min(widest, max(_PAST_THE_CORNERS * covered, 1.0)))
-    shown = min(farthest(frame(camera.image_size)), widest, limit)
-    return Radii(shown, covered, folds=shown == limit < 0.999 * model.projection.reach)
 
 
 def spread(items: Sequence[Item], most: int) -> list[Item]:

@@ -14,11 +14,10 @@ from matplotlib.lines import Line2D
 from ..detection import Observations
 from ..distortion import Camera
 from ..distortion.arrays import Array
-from ..distortion.profile import model_of
-from .curves import formula_of, knot_radii, scales, shared_radius
-from .extent import radii
+from .curves import formula_of, knot_radii, scales
 from .layout import Layout, Panel, label, show_at_least
 from .palette import BLUE, GREY, INK, SERIES, VERMILION, WASH
+from .radii import angle_at, choose_radii
 from .text import shortened
 
 _STYLES = ("-", "--")
@@ -40,10 +39,9 @@ def plot_scale(
     if not formulas or (names is not None and len(names) != len(formulas)):
         raise ValueError("plot_scale needs at least one camera, and one name for each if names are given.")
     titles = [shortened(name, 36) for name in names or [camera.model for camera in formulas]]
-    on_angle = any(model_of(camera).on_angle for camera in formulas)
-    first, extent = formulas[0], radii(formulas[0], observations)
+    on_angle, shown, covered, folds = choose_radii(formulas, observations)
     # Right at the axis, f is a ratio of rounding errors.
-    r = np.linspace(1e-4, 1, 241) * shared_radius(first, extent.shown, on_angle)
+    r = np.linspace(1e-4, 1, 241) * shown
     curves = np.array([scales(camera, r, on_angle) for camera in formulas])
     r_label = "r, the ray's angle θ (rad)" if on_angle else "r = tan θ (focal lengths)"
 
@@ -54,7 +52,7 @@ def plot_scale(
     colours += [(colour, colour) for colour, _ in zip(cycle(SERIES), formulas[1:])]
     for curve, title, pair in zip(curves, titles, colours, strict=True):
         legend += _draw_curves(layout.main, r, curve, pair, "" if alone else f"{title}, ")
-    legend += _mark_knots(layout.main, formulas, colours, r[-1], on_angle)
+    legend += _mark_knots(layout.main, formulas, colours, shown, on_angle)
     label(
         layout.main, f"f(r) of {titles[0]}" if alone else "f(r)", r_label, "f (distorted / ideal)", grid=True
     )
@@ -64,15 +62,14 @@ def plot_scale(
     if on_angle:
         legend += _draw_pinhole(layout.main, r)
 
-    covered = None if extent.covered is None else float(shared_radius(first, extent.covered, on_angle))
     for side in layout.sides:
         if alone:
-            _draw_own_pixels(side, first, r, curves[0], r_label)
+            _draw_own_pixels(side, formulas[0], r, curves[0], r_label)
         else:
-            _draw_pixels_from_first(side, formulas, r, curves, colours, r[-1] if covered is None else covered)
+            _draw_pixels_from_first(side, formulas, r, curves, colours, covered or shown)
             label(side, f"Difference from {titles[0]}", r_label, "distance from the centre (px)", grid=True)
     for panel in [layout.main, *layout.sides]:
-        marks = _mark_range(panel, r[-1], covered, folds=extent.folds, on_angle=on_angle)
+        marks = _mark_range(panel, shown, covered, folds=folds, on_angle=on_angle)
     return layout.finish(legend + marks)
 
 
@@ -105,7 +102,7 @@ def _mark_knots(
     marked = False
     for camera, pair in zip(cameras, colours, strict=True):
         for axis in (1, 0):
-            knots = shared_radius(camera, knot_radii(camera, axis), on_angle)
+            knots = knot_radii(camera, axis, on_angle)
             if len(knots := knots[knots <= 1.02 * end]):
                 values = scales(camera, knots, on_angle)[axis]
                 ax.plot(knots, values, "o", color=pair[axis], markersize=4.5, label="knots")
@@ -143,7 +140,7 @@ def _draw_pixels_from_first(
 def _mark_range(ax: Axes, end: float, covered: float | None, *, folds: bool, on_angle: bool) -> list[Artist]:
     marks: list[Artist] = []
     if covered is not None:
-        degrees = np.degrees(covered if on_angle else np.arctan(covered))
+        degrees = np.degrees(angle_at(covered, on_angle))
         marks.append(
             ax.axvspan(0, covered, color=WASH, zorder=0, label=f"corners, to {degrees:.0f}° off axis")
         )

@@ -19,7 +19,7 @@ Picture = NDArray[np.uint8]
 SIDE = 320
 _BLANK = 244
 # Dots show poorly on full white, so photos are brought to this level.
-_WHITE = 170
+_WHITE = 185
 # OpenCV takes fractions of a pixel as this many binary digits.
 _SHIFT = 4
 

@@ -22,6 +22,8 @@ def plot_uncertainty(projection: ArrayLike, observations: Observations, *, ax: A
     errors, size = np.asarray(projection, dtype=np.float64), observations.image_size
     if errors.ndim != 2 or min(errors.shape) < 2:
         raise ValueError(f"plot_uncertainty needs a grid of at least 2x2 errors, not shape {errors.shape}.")
+    # An error larger than the image says no more than that the ray is unknown.
+    errors = np.where(errors > max(size), np.inf, errors)
     layout = Layout(ax, [image_panel(size, colour_bar=True)])
     legend = shade_sizes(layout.main, errors, size, "expected error (px)")
     if (free := np.isinf(errors)).any():

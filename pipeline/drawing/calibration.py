@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -16,18 +15,14 @@ from ...viz.difference import plot_field
 from ...viz.encoding import encode
 from ...viz.thumbnails import Picture
 from ..result import Calibration
-from .folder import check_format, photo_paths, remove_stale, stamp_of, write_all
 from .report import make_thumbnails, report_page
 
-_STEMS = "scale|ellipses|points|field|coverage|residuals|uncertainty|ranking|corners|report"
 
-
-def write_figures(
-    calibration: Calibration, folder: Path, file_format: str = "png", *, report: bool
-) -> list[Path]:
-    """Write the figures that the calibration has the data for, and remove those of an earlier one."""
-    check_format(file_format)
-    stamp, kept = _stamp(calibration), kept_observations(calibration)
+def calibration_files(
+    calibration: Calibration, file_format: str, stamp: str, *, report: bool
+) -> dict[str, bytes | str]:
+    """The content of each file, by its name. A PNG is drawn once, for its file and for the report."""
+    kept = kept_observations(calibration)
     pictures = make_thumbnails(calibration)
     files: dict[str, bytes | str] = {}
     embedded = {}
@@ -38,14 +33,7 @@ def write_figures(
             embedded[name] = content if file_format == "png" else encode(figure, "png", stamp)
     if report:
         files["report.html"] = report_page(calibration, kept, embedded, pictures, stamp)
-    paths = write_all(folder, files, photo_paths(calibration.observations))
-    remove_stale_figures(calibration, folder)
-    return paths
-
-
-def remove_stale_figures(calibration: Calibration, folder: Path) -> None:
-    """Delete the figures and the report in `folder` that we drew for any other calibration."""
-    remove_stale(folder, _STEMS, _stamp(calibration))
+    return files
 
 
 def kept_observations(calibration: Calibration) -> Observations | None:
@@ -57,10 +45,6 @@ def kept_observations(calibration: Calibration) -> Observations | None:
         kept = np.isin(np.arange(len(view.pixels)), fit.outliers, invert=True) & fit.used
         views.append(replace(view, pixels=view.pixels[kept], board_points=view.board_points[kept]))
     return replace(calibration.observations, views=tuple(views))
-
-
-def _stamp(calibration: Calibration) -> str:
-    return stamp_of([calibration.camera], calibration.rms, calibration.verdict, len(calibration.views))
 
 
 def _figures(

@@ -5,33 +5,16 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from pathlib import Path
 
 from matplotlib.figure import Figure
 
 from ... import viz
 from ...distortion import Camera, ModelError
 from ...distortion.registry import canonical_name
-from ...viz.encoding import encode
 from ...viz.extent import spread
 from ..comparison_result import Comparison, Row
-from .folder import check_format, photo_paths, remove_stale, stamp_of, write_all
 
-_STEMS = "compare-(objectives|ranking|scale|ellipses|points|difference|piecewise[56]|corners)"
 _MOST_PIECEWISE = 3
-
-
-def write_comparison_figures(comparison: Comparison, folder: Path, file_format: str = "png") -> list[Path]:
-    """Write those figures that the compared models allow, and remove those of an earlier comparison."""
-    check_format(file_format)
-    stamp = stamp_of(row.camera for row in comparison.rows if row.camera)
-    files = {
-        f"compare-{name}.{file_format}": encode(figure, file_format, stamp)
-        for name, figure in comparison_figures(comparison)
-    }
-    paths = write_all(folder, files, photo_paths(comparison.observations))
-    remove_stale(folder, _STEMS, stamp)
-    return paths
 
 
 def comparison_figures(comparison: Comparison) -> Iterator[tuple[str, Figure]]:

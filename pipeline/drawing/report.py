@@ -6,7 +6,9 @@ from collections.abc import Mapping
 
 from ...detection import Observations
 from ...detection.parallel import run_all
+from ...viz.curves import formula_of
 from ...viz.extent import spread
+from ...viz.radii import choose_radii
 from ...viz.report.before_after import before_and_after
 from ...viz.report.content import Photo, Report, TriedModel
 from ...viz.report.page import render_report
@@ -60,6 +62,7 @@ def report_page(
         software=stamp,
         camera=calibration.camera,
         figures=figures,
+        on_angle=choose_radii([formula_of(calibration.camera)], kept).on_angle,
         verdict=calibration.verdict,
         findings=calibration.findings,
         next_photo=calibration.next_photo,

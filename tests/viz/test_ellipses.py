@@ -16,6 +16,12 @@ def test_circles_become_the_ellipses_of_the_formula(make_camera, line):
     assert_allclose(wide - high, 500 * 0.05 * np.nanmax(r2) ** 1.5)
 
 
+def test_an_ordinary_lens_on_the_angle_shows_its_barrel(make_camera, line):
+    (main,) = plot_ellipses(make_camera("fisheye", [0, 0, 0, 0])).axes
+    ideal, distorted = (np.hypot(*line(main, name).T) for name in ("ideal (x, y)", "distorted (xd, yd)"))
+    assert_allclose(distorted, np.arctan(ideal))
+
+
 def test_round_images_need_no_second_panel(make_camera):
     assert len(plot_ellipses(make_camera("radial:4", [-0.3, 0.1])).axes) == 1
 

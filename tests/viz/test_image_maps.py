@@ -27,7 +27,7 @@ def test_coverage_tints_exactly_the_empty_cells(make_observations, line):
     expected = np.ones((9, 12), bool)
     expected[:3, :6] = False
     assert (tinted == expected).all()
-    assert "17%" in main.get_title("left")
+    assert "18 of 108" in main.get_title("left")
     assert_allclose(line(main, "35 corners"), observations.views[0].pixels)
     assert main.yaxis_inverted()
 
@@ -67,7 +67,7 @@ def test_uncertainty_bands_lie_where_the_errors_do(make_observations):
 
 
 @pytest.mark.parametrize(
-    ("value", "entry"), [(np.inf, "undetermined"), (np.nan, "no valid ray"), (1e40, "area with corners")]
+    ("value", "entry"), [(np.inf, "undetermined"), (np.nan, "no valid ray"), (1e40, "undetermined")]
 )
 @pytest.mark.filterwarnings("error")
 def test_uncertainty_without_a_usable_number(make_observations, value, entry):

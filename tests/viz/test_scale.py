@@ -61,12 +61,17 @@ def test_fisheye_curve_runs_past_ninety_degrees(make_camera, line):
     assert_allclose(f, 1 - 0.02 * angle**2)
 
 
-def test_pinhole_and_fisheye_share_the_angle_and_differ_in_pixels(make_camera, line):
-    cameras = [make_camera("radial:2", [0]), make_camera("fisheye", [0, 0, 0, 0], focal=510)]
-    main, side = plot_scale(cameras, names=["pinhole", "fisheye"]).axes
-    angle, f = line(main, "pinhole, both axes").T
+def test_an_ordinary_lens_on_the_angle_is_drawn_against_the_pinhole(make_camera, line):
+    r, f = line(plot_scale(make_camera("fisheye", [0.02, 0, 0, 0])).axes[0], "both axes").T
+    assert_allclose(f, (np.arctan(r) + 0.02 * np.arctan(r) ** 3) / r)
+
+
+def test_fisheye_and_pinhole_share_the_angle_and_differ_in_pixels(make_camera, line):
+    cameras = [make_camera("fisheye", [0, 0, 0, 0], focal=270), make_camera("radial:2", [0], focal=260)]
+    main, side = plot_scale(cameras, names=["fisheye", "flat"]).axes
+    angle, f = line(main, "flat, both axes").T
     assert_allclose(f, np.tan(angle) / angle)
-    assert_allclose(side.lines[1].get_ydata(), 510 * angle - 500 * np.tan(angle), atol=1e-8)
+    assert_allclose(side.lines[1].get_ydata(), 260 * np.tan(angle) - 270 * angle, atol=1e-8)
 
 
 def test_names_must_match_the_cameras(make_camera):

@@ -43,6 +43,8 @@ class Report:
     camera: Camera
     figures: Mapping[str, bytes]
     """PNG files by the name of the figure."""
+    on_angle: bool
+    """Whether the figures' radius is the ray's angle."""
     verdict: str | None
     findings: Sequence[Finding]
     next_photo: str | None

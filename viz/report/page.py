@@ -30,7 +30,6 @@ def render_report(report: Report) -> str:
     return environment.get_template("report.html").render(
         report=report,
         formula=model_of(camera).formula,
-        on_angle=model_of(camera).on_angle,
         intrinsics=numbers.intrinsics(camera, report.deviations),
         coefficients=numbers.coefficients(camera, report.deviations),
         field_of_view=numbers.field_of_view(camera),

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -43,6 +45,11 @@ def test_other_formats_stay_until_the_result_changes(tmp_path, camera):
     assert (tmp_path / "scale.pdf").read_bytes().startswith(b"%PDF")
     remove_stale_figures(Calibration(replace(camera, fx=499)), tmp_path)
     assert not names_in(tmp_path)
+
+
+def test_clearing_a_folder_does_not_need_matplotlib():
+    script = "import sys, lenswright.pipeline.drawing; assert 'matplotlib' not in sys.modules"
+    subprocess.run([sys.executable, "-c", script], check=True)
 
 
 def test_an_input_photo_is_never_overwritten(tmp_path, camera):
