@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
+from .diagnosis import explain_failure
 from .errors import DetectionError
 from .limits import MAX_CORNERS, check_count
 from .observations import Observations, View
-from .screening import listed, screen
+from .screening import screen
 from .shots import Shot
 from .targets import Target
 
 
 def assemble(shots: Sequence[Shot], target: Target, square: float, unit: str | None) -> Observations:
     if not any(shot.sighting for shot in shots):
-        raise DetectionError(_nothing_found(shots))
+        raise DetectionError(explain_failure(shots, target))
     shots, size, findings = screen(shots)
     numbering = target.number([shot.sighting for shot in shots if shot.sighting])
     outcomes = iter(numbering.views)
@@ -33,18 +33,3 @@ def assemble(shots: Sequence[Shot], target: Target, square: float, unit: str | N
             )
     check_count("The photos", sum(len(view.pixels) for view in views), MAX_CORNERS, "corners")
     return Observations(size, tuple(views), numbering.target.spec, unit, (*numbering.findings, *findings))
-
-
-def _nothing_found(shots: Sequence[Shot]) -> str:
-    reasons = Counter(shot.reason for shot in shots).most_common(3)
-    seen = " ".join(
-        f"{listed([shot.name for shot in shots if shot.reason == reason])}: {str(reason).rstrip('.')}."
-        for reason, _ in reasons
-    )
-    if not any(shot.size for shot in shots):
-        return f"No photo could be read. {seen}"
-    return (
-        f"No board found in any photo. {seen} The board must be sharp, with at least 3x3 of its points in "
-        "view. Name any target but a plain checkerboard with --board, as in charuco:8x8, circles:8x10, "
-        "acircles:4x11 or squares:8x8."
-    )

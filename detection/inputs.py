@@ -29,7 +29,7 @@ class InputFiles:
 
 def expand_inputs(inputs: Iterable[str | os.PathLike[str]]) -> InputFiles:
     """Expand folders (not their subfolders) and globs. A file that is named twice is listed once."""
-    files = InputFiles()
+    files, named = InputFiles(), []
     for item in inputs:
         path = Path(os.path.expanduser(item))  # noqa: PTH111 - pathlib raises on an unknown ~user
         try:
@@ -39,12 +39,18 @@ def expand_inputs(inputs: Iterable[str | os.PathLike[str]]) -> InputFiles:
                 _sort_into(files, list_folder(path), files.sidecars)
             elif path.exists():
                 _kind(files, path, files.others).append(path)
+                named.append(path)
             else:
                 matches = _matches(path)
                 has_media = any(m.suffix.casefold() in PHOTO_SUFFIXES | VIDEO_SUFFIXES for m in matches)
                 _sort_into(files, matches, files.sidecars if has_media else files.others)
         except OSError as error:
             raise unreadable(path, error) from error
+    # A shell's wildcard names our figures one by one. A figure that is named alone is meant.
+    figures = set(filter(is_our_figure, named))
+    if len(figures) < len(files.photos):
+        files.sidecars += [path for path in files.photos if path in figures]
+        files.photos = [path for path in files.photos if path not in figures]
     return InputFiles(*(list(dict.fromkeys(paths)) for paths in vars(files).values()))
 
 

@@ -55,8 +55,8 @@ class AsymmetricCircles(Circles):
             sighting, grid=Grid(sighting.grid.cells @ np.array([[1, 1], [-1, 1]]), sighting.grid.pixels)
         )
 
-    def span(self) -> Span:
-        return 2 * self.columns, self.rows
+    def span(self) -> Span | None:
+        return (2 * self.columns, self.rows) if self.columns else None
 
     def with_span(self, span: Span) -> Self:
         width, height = sorted(span, key=lambda side: (side % 2, side))
