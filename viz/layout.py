@@ -59,34 +59,38 @@ class Layout:
     def finish(self, legend: Sequence[Artist] = ()) -> Figure:
         """Add the legend, which goes below our own panels, where it hides nothing."""
         labels = [str(handle.get_label()) for handle in legend]
-        if self._is_ours:
-            self._arrange(legend, labels)
-        elif legend:
-            for text in self.main.legend(legend, labels, fontsize=FONT_SIZE - 1).get_texts():
+        columns = self._arrange(labels) if self._is_ours else 1
+        if legend:
+            # The labels are set afterwards, because matplotlib before 3.10 drops those that start with "_".
+            blanks = [""] * len(legend)
+            if self._is_ours:
+                box = self.figure.legend(
+                    legend,
+                    blanks,
+                    loc="lower center",
+                    ncols=columns,
+                    frameon=False,
+                    columnspacing=1.2,
+                    fontsize=FONT_SIZE - 0.5,
+                )
+            else:
+                box = self.main.legend(legend, blanks, fontsize=FONT_SIZE - 1)
+            for text, name in zip(box.get_texts(), labels, strict=True):
+                text.set_text(name)
                 make_literal(text)
         return self.figure
 
-    def _arrange(self, legend: Sequence[Artist], labels: list[str]) -> None:
+    def _arrange(self, labels: list[str]) -> int:
+        """Size the figure and place its panels, with room for these labels. Returns the legend's columns."""
         width = max(left + panel.width + panel.right for left, _, panel in self._places)
         widths = [0.55 + 0.068 * len(text) for text in labels]
-        columns = len(legend) if sum(widths) < width else max(1, int(width / max(widths)))
-        height = self._height + (0.1 + _LEGEND_LINE * -(-len(legend) // columns) if legend else 0)
+        columns = len(labels) if sum(widths) < width else max(1, int(width / max(widths)))
+        height = self._height + (0.1 + _LEGEND_LINE * -(-len(labels) // columns) if labels else 0)
         self.figure.set_size_inches(width, height)
         for ax, (left, top, panel) in zip([self.main, *self.sides], self._places, strict=True):
             bottom = height - top - panel.height
             ax.set_position((left / width, bottom / height, panel.width / width, panel.height / height))
-        if legend:
-            box = self.figure.legend(
-                legend,
-                labels,
-                loc="lower center",
-                ncols=columns,
-                frameon=False,
-                fontsize=FONT_SIZE - 0.5,
-                columnspacing=1.2,
-            )
-            for text in box.get_texts():
-                make_literal(text)
+        return columns
 
     def _add_axes(self, panel: Panel) -> Axes:
         ax = self.figure.add_axes((0, 0, 1, 1), anchor="NW", axisbelow=True)

@@ -30,6 +30,8 @@ CALLS = {
 
 
 def assert_nothing_is_cut_off(figure):
+    # Colour bars find their places only when the figure is drawn.
+    figure.draw_without_rendering()
     ink = figure.get_tightbbox()
     assert min(ink.x0, ink.y0) >= 0
     assert ink.x1 <= figure.get_figwidth()
