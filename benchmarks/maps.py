@@ -18,7 +18,7 @@ _CONVERGED = (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 1000, 1e-8)
 
 
 def jobs(data: Path | None) -> Iterator[tuple[str, float, float, float]]:
-    """Name, our seconds, the peer's seconds and the target ratio. The cameras are made up, so no data is read."""
+    """Name, our seconds, the peer's seconds and the target ratio. No data is needed."""
     # A pincushion lens leaves pixels with no source, which we mask and OpenCV does not.
     for lens, (k1, k2) in {"barrel": (-0.25, 0.08), "pincushion": (0.1, 0.02)}.items():
         camera = _camera("geometric:4", (k1, k2, 0.96 * k1, k2))

@@ -16,6 +16,8 @@ from .area import Samples
 
 # Outside the covered area the camera itself only extrapolates, so it guides the fit very gently there.
 _OUTSIDE_WEIGHT = 0.01
+# Samples along the edges hold down the largest error, at little cost in RMS.
+_EDGE_WEIGHT = 0.4
 # A penalty that is stiff from the start stalls the solver, so it is raised in steps. In focal lengths.
 _STIFFNESS = (0.01, 0.2, 4.0, 80.0)
 _DENOMINATOR = ("k4", "k5", "k6")
@@ -28,6 +30,7 @@ class Fit:
         """The fit is to be one-to-one over the `clear` samples, and a ratio over the whole image."""
         self._camera, self._model, self._samples = camera, find_model(model), samples
         self._x, self._y = self._model.projection.to_plane(*samples.rays.T)
+        self._weights = np.where(samples.even, 1.0, _EDGE_WEIGHT)
         self._distorted = (samples.pixels - (camera.cx, camera.cy)) / (camera.fx, camera.fy)
         self._widest = np.arccos(clear.rays[:, 2].min())
         reach = self._model.projection.angle(self._model.projection.reach)
@@ -86,8 +89,8 @@ class Fit:
             self._samples.covered,
         )
         return (
-            np.where(covered, errors, _OUTSIDE_WEIGHT * np.arcsinh(errors)),
-            np.where(covered, 1.0, _OUTSIDE_WEIGHT / np.hypot(1, errors)),
+            np.where(covered, self._weights * errors, _OUTSIDE_WEIGHT * np.arcsinh(errors)),
+            np.where(covered, self._weights, _OUTSIDE_WEIGHT / np.hypot(1, errors)),
         )
 
     def _residuals(self, p: Array, margin: float, weight: float) -> Array:

@@ -106,7 +106,7 @@ def _starts_like_json(file: Path) -> bool:
 
 
 def _choose(file: Path, names: list[str], wanted: str | None) -> str:
-    matches = [name for name in names if wanted is None or name.casefold() == str(wanted).strip().casefold()]
+    matches = [n for n in names if wanted is None or n.casefold() in ("", str(wanted).strip().casefold())]
     if len(matches) == 1:
         return matches[0]
     listed = ", ".join(names[:10]) + (", ..." if len(names) > 10 else "")

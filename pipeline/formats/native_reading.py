@@ -123,11 +123,11 @@ def _observations(observations: Entry) -> Observations:
 
 
 def _view(view: Entry) -> View:
-    points, source = view["board_points"].numbers(-1, 3), view.optional("source", Entry.text)
+    points, source = view["board_points"].numbers(-1, 3, finite=False), view.optional("source", Entry.text)
     return View(
         view["name"].text(),
         points,
-        view["pixels"].numbers(len(points), 2),
+        view["pixels"].numbers(len(points), 2, finite=False),
         reason=view.optional("reason", Entry.text),
         source=source
         and locate_source(source, view.optional("relative_source", Entry.text), view.file.parent),
@@ -150,6 +150,8 @@ def _view_fits(root: Entry, observations: Observations | None) -> tuple[ViewFit,
     for entry, fit, seen in zip(views, fits, observations.views if observations else (), strict=False):
         if fit.used and len(fit.residuals) != len(seen.pixels):
             raise entry.fault(f"has {len(fit.residuals)} residuals for {len(seen.pixels)} corners")
+        if fit.used and not (np.isfinite(seen.pixels).all() and np.isfinite(seen.board_points).all()):
+            raise entry.fault("is marked as used, but has a corner that is not finite")
     return fits
 
 

@@ -43,6 +43,9 @@ def parse_yaml(text: str) -> Any:
     try:
         documents = _build(yaml.parse(text, loader))
     except yaml.YAMLError as error:
+        # Newer releases of libyaml read ahead, and may meet their own limit before we meet ours.
+        if "nesting depth" in str(error):
+            _check(MAX_DEPTH + 1, MAX_DEPTH, "levels of nesting")
         mark = getattr(error, "problem_mark", None)
         where = f" at line {mark.line + 1} ({getattr(error, 'problem', '')})" if mark else ""
         raise Malformed(f"is cut short or not valid YAML{where}") from None

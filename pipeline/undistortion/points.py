@@ -21,9 +21,9 @@ from .resampling import Undistorter
 
 # A corner file has both, and there X and Y lie on the board.
 _COLUMNS = (("u", "v"), ("x", "y"))
-_NUMBER = r"[+-]?[\d.]++(?:[eE][+-]?\d++)?"
+_NUMBER = r"[+-]?[\d.]++(?:,\d++)?(?:[eE][+-]?\d++)?"
 # Two numbers a line need no header.
-_BARE_PAIR = re.compile(rf"(?m)\A(?:[ \t]*(?:#.*)?\n)*+ *+{_NUMBER}[,;\t ]++{_NUMBER} *$")
+_BARE_PAIR = re.compile(rf"(?m)\A(?:[ \t]*(?:#.*)?\n)*+ *+{_NUMBER}[,;\t ]++{_NUMBER}[,;\t ]*$")
 _FORMULA = re.compile(r"[=@]|[+-](?![\d.,]*(?:[eE][+-]?\d+)?$)")
 
 
@@ -70,7 +70,7 @@ def _bare_table(source: Path, text: str) -> Table:
     for number, line in enumerate(text.split("\n"), 1):
         if line.lstrip().startswith("#"):
             table.notes.append(line)
-        elif cells := line.replace(",", " ").replace(";", " ").split():
+        elif cells := _split(line):
             if len(cells) != 2:
                 raise FileError(
                     f"{source}, line {number}: {len(cells)} values for one point. Give two, as in 12.5,40"
@@ -78,6 +78,13 @@ def _bare_table(source: Path, text: str) -> Table:
             table.rows.append(cells)
             table.lines.append(number)
     return table
+
+
+def _split(line: str) -> list[str]:
+    """A comma is a decimal mark if something else parts the two numbers."""
+    parts = line.replace(";", " ").split()
+    is_pair = len(parts) == 2 and all(part == part.strip(",") for part in parts)
+    return parts if is_pair else " ".join(parts).replace(",", " ").split()
 
 
 def _as_text(cell: str) -> str:

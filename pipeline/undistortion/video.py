@@ -17,12 +17,8 @@ from ..errors import FileError
 from ..files import replacing
 from .resampling import Undistorter, turned_upright
 
-# The first that this build of OpenCV can encode is used.
-_CODECS = {
-    **dict.fromkeys((".mp4", ".m4v", ".mov", ".mkv"), ("avc1", "mp4v")),
-    ".avi": ("MJPG",),
-    ".webm": ("VP90", "VP80"),
-}
+# OpenCV's wheels cannot encode H.264.
+_CODECS = {**dict.fromkeys((".mp4", ".m4v", ".mov", ".mkv"), "mp4v"), ".avi": "MJPG"}
 WRITABLE_SUFFIXES = frozenset(_CODECS)
 
 _LOSSLESS = "FFV1"
@@ -40,17 +36,17 @@ def undistort_video(
     with _opened(source) as capture, replacing(target) as draft:
         layout, rate = _tag(capture, cv2.CAP_PROP_CODEC_PIXEL_FORMAT), capture.get(cv2.CAP_PROP_FPS)
         turn = _TURNS.get(round(capture.get(cv2.CAP_PROP_ORIENTATION_META)) % 360)
-        codecs: tuple[str, ...] = _CODECS[target.suffix.lower()]
+        codec = _CODECS[target.suffix.lower()]
         exact = layout in (_GREY, _DEEP_GREY) or _tag(capture, cv2.CAP_PROP_FOURCC).upper() == b"FFV1"
         if exact and target.suffix.lower() in (".mkv", ".avi"):
-            codecs = (_LOSSLESS,)
+            codec = _LOSSLESS
         elif layout == _DEEP_GREY:
             raise FileError(f"{target}: cannot hold the 16-bit grey of {source}. Write it as .mkv.")
         frames = _frames(undistorter, capture, source, layout, turn)
         first = next(frames, None)
         if first is None:
             raise FileError(f"{source}: no frame can be decoded. Convert it to H.264 in MP4.")
-        writer, count = _open_writer(draft, codecs, rate, first), 0
+        writer, count = _open_writer(draft, codec, rate, first), 0
         try:
             for count, frame in enumerate(chain([first], frames), 1):
                 writer.write(frame)
@@ -83,18 +79,18 @@ def _frames(
         yield frame if turn is None else cv2.rotate(frame, turn)
 
 
-def _open_writer(draft: Path, codecs: tuple[str, ...], rate: float, frame: Pixels) -> cv2.VideoWriter:
+def _open_writer(draft: Path, codec: str, rate: float, frame: Pixels) -> cv2.VideoWriter:
     depth = cv2.CV_16U if frame.dtype == np.uint16 else cv2.CV_8U
     options = [cv2.VIDEOWRITER_PROP_IS_COLOR, int(frame.ndim == 3), cv2.VIDEOWRITER_PROP_DEPTH, depth]
     size = frame.shape[1], frame.shape[0]
     draft.touch()
     # MPEG-4 has 16 bits for the rate's numerator, too few for 119.883 and enough for 119.88.
     for fps in (rate, round(rate, 2)):
-        for codec in codecs:
-            name = str(draft.absolute())
-            writer = cv2.VideoWriter(name, cv2.CAP_FFMPEG, cv2.VideoWriter.fourcc(*codec), fps, size, options)
-            if writer.isOpened():
-                return writer
+        writer = cv2.VideoWriter(
+            str(draft.absolute()), cv2.CAP_FFMPEG, cv2.VideoWriter.fourcc(*codec), fps, size, options
+        )
+        if writer.isOpened():
+            return writer
     raise OSError(f"OpenCV cannot encode {size[0]}x{size[1]} at {rate:g} frames a second as {draft.suffix}")
 
 

@@ -12,12 +12,14 @@ from .stored import PINHOLE_MODELS, Readers, Stored, model_name
 _MATRIX = "cameramatrix|intrinsicmatrix|intrinsics|intrinsic|cammatrix|mtx|k|m"
 _COEFFICIENTS = "distortioncoefficients|distortioncoeffs|distcoeffs|distcoeff|distcoefs|distortion|dist|d"
 _LABEL = r"\d{1,3}|left|right|l|r|"
-_COUNTS = {"plumb_bob": (4, 5), "rational_polynomial": (8, 12, 14), "equidistant": (4,), "fisheye": (4,)}
+# The fewest and the most coefficients.
+_COUNTS = {"plumb_bob": (4, 5), "rational_polynomial": (8, 14), "equidistant": (4, 4), "fisheye": (4, 4)}
+_FLAGS = {"0": "pinhole", "false": "pinhole", "1": "fisheye", "true": "fisheye"}
 
 
 def read(root: Entry) -> Readers:
-    matrices = _labelled(root, _MATRIX)
-    return {label or "0": partial(_camera, root, label) for label in matrices}
+    labels = _labelled(root, _MATRIX)
+    return {label or ("0" if len(labels) > 1 else ""): partial(_camera, root, label) for label in labels}
 
 
 def _labelled(root: Entry, spellings: str) -> dict[str, list[Entry]]:
@@ -45,32 +47,30 @@ def _camera(root: Entry, label: str) -> Stored:
         raise matrix.fault("should be the 3x3 matrix fx skew cx, 0 fy cy, 0 0 1, row by row")
     if coefficients and len(coefficients) not in PINHOLE_MODELS:
         raise distortion.fault(f"has {len(coefficients)} numbers, not 4, 5, 8, 12 or 14")
-    fisheye = _is_fisheye(root, distortion, coefficients)
-    return Stored(_image_size(root), [k[0], k[4], k[2], k[5]], coefficients, fisheye, skew=k[1])
-
-
-def _is_fisheye(root: Entry, distortion: Entry, coefficients: list[float]) -> bool:
-    stated, flag = _one(root, "distortionmodel"), _one(root, "fisheyemodel|fisheye")
-    if stated is not None and stated.value:
-        model = model_name(stated, _COUNTS)
-    elif flag is not None:
-        if str(flag.value).lower() in ("0", "false"):
-            return False
-        model = "fisheye"
-    elif len(coefficients) == 4 and any(coefficients):
+    model = _stated_model(root)
+    if model is None and len(coefficients) == 4 and any(coefficients):
         raise distortion.fault(
             "has four numbers, which could be k1 k2 p1 p2 or the k1 to k4 of cv2.fisheye",
             "Add the entry `fisheye_model: 0` or `fisheye_model: 1` to the file.",
         )
-    else:
-        return False
-    fisheye = model in ("equidistant", "fisheye")
     # Some programs pad the list with zeros, whatever the model.
-    most = max(_COUNTS[model])
-    if any(coefficients[most:]) or (coefficients and len(coefficients) < min(_COUNTS[model])):
+    least, most = _COUNTS.get(model or "", (4, 14))
+    if any(coefficients[most:]) or 0 < len(coefficients) < least:
         raise distortion.fault(f"has {len(coefficients)} numbers, which does not suit the model {model}")
-    del coefficients[most:]
-    return fisheye
+    fisheye = model in ("equidistant", "fisheye")
+    return Stored(_image_size(root), [k[0], k[4], k[2], k[5]], coefficients[:most], fisheye, skew=k[1])
+
+
+def _stated_model(root: Entry) -> str | None:
+    """ROS names the model. OpenCV's calibration sample, like our export, says whether it is a fisheye."""
+    name, flag = _one(root, "distortionmodel"), _one(root, "fisheyemodel|fisheye")
+    if name is not None and name.value:
+        return model_name(name, _COUNTS)
+    if flag is None:
+        return None
+    if (answer := str(flag.value).lower() if isinstance(flag.value, str | int) else "") not in _FLAGS:
+        raise flag.fault("should be 0 or 1")
+    return _FLAGS[answer]
 
 
 def _image_size(root: Entry) -> tuple[int, int] | None:

@@ -26,7 +26,7 @@ def write(camera: Camera, details: Details) -> str:
 
 
 def read(root: Entry) -> Readers:
-    return {"0": partial(_camera, root)} if "lensmodel" in root else {}
+    return {"": partial(_camera, root)} if "lensmodel" in root else {}
 
 
 def _camera(root: Entry) -> Stored:

@@ -43,7 +43,8 @@ class Details:
 
 
 Readers = dict[str, Callable[[], Stored]]
-"""A file's cameras by name. Each is read on demand, so that a model we lack does not block the others."""
+"""A file's cameras by name, which may be empty. Each is read on demand, so that a model we lack does not
+block the others."""
 
 
 def model_name(entry: Entry, known: Iterable[str]) -> str:
