@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
@@ -18,7 +19,7 @@ from .targets.squares import Squares
 
 # A ChArUco board is also a checkerboard, so it comes first.
 _ANY_SIZE = (Charuco(0, 0), ANY_CHECKERBOARD, Circles(0, 0), AsymmetricCircles(0, 0), Squares(0, 0))
-_PHOTOS_TRIED = 2
+_PHOTOS_TRIED = 3
 
 
 def explain_failure(shots: Sequence[Shot], target: Target) -> str:
@@ -30,7 +31,7 @@ def explain_failure(shots: Sequence[Shot], target: Target) -> str:
     readable = [shot for shot in shots if shot.size]
     if not readable:
         return f"No photo could be read. {seen}"
-    for shot in readable[:_PHOTOS_TRIED]:
+    for shot in readable[:: math.ceil(len(readable) / _PHOTOS_TRIED)]:
         if shot.source and (spec := _other_target(shot.source, target)):
             return f"No board found in any photo. {seen} {shot.name} shows another target: try --board {spec}"
     return (
@@ -48,6 +49,7 @@ def _other_target(path: str, tried: Target) -> str | None:
             if type(kind) is not type(tried) and (sighting := kind.find(grey)) and not sighting.cropped:
                 numbering = kind.number([sighting])
                 (view,) = numbering.views
-                if not isinstance(view, str) and len(view.points) > 0.8 * len(numbering.target.points()):
+                needed = max(0.9 * len(numbering.target.points()), len(sighting.grid))
+                if not isinstance(view, str) and len(view.points) >= needed:
                     return numbering.target.spec
     return None

@@ -30,11 +30,7 @@ _ORIENTATION_OF_ANGLE = {90: 6, 180: 3, 270: 8}
 
 def frame_count(path: Path) -> int:
     with _opened(path) as capture:
-        stated = capture.get(cv2.CAP_PROP_FRAME_COUNT)
-        # Raw streams and recordings that were cut off state no length, or an absurd one.
-        if 1 <= stated <= path.stat().st_size / 8:
-            return int(stated)
-        return sum(1 for _ in iter(capture.grab, False))
+        return _stated_frames(path, capture) or sum(1 for _ in iter(capture.grab, False))
 
 
 def candidate_count(frames: int) -> int:
@@ -55,7 +51,10 @@ def sharp_frames(path: Path, frames: int) -> Iterator[tuple[int, Photo]]:
 def read_frame(path: Path, index: int) -> Pixels:
     """One frame, in BGR."""
     with _opened(path) as capture:
-        capture.set(cv2.CAP_PROP_POS_FRAMES, index)
+        if _stated_frames(path, capture):
+            capture.set(cv2.CAP_PROP_POS_FRAMES, index)
+        else:  # Without a length there is no index to seek by.
+            all(capture.grab() for _ in range(index))
         found, pixels = capture.read()
     if not found:
         raise DetectionError(f"{path}: has no frame {index}. Check that it is the same video.")
@@ -81,6 +80,12 @@ def _opened(path: Path) -> Iterator[cv2.VideoCapture]:
             yield capture
         finally:
             capture.release()
+
+
+def _stated_frames(path: Path, capture: cv2.VideoCapture) -> int | None:
+    """Raw streams and recordings that were cut off state no length, or an absurd one."""
+    stated = capture.get(cv2.CAP_PROP_FRAME_COUNT)
+    return int(stated) if 1 <= stated <= path.stat().st_size / 8 else None
 
 
 def _stretch(frames: int) -> int:

@@ -49,9 +49,10 @@ def saddle_seeds(small: Pixels) -> Iterator[Grid]:
 
     values = sample_frames(smooth, origins, axes, _STEPS).reshape(-1, len(_PATTERN))
     correlation = values @ _PATTERN / (values.std(axis=1) * len(_STEPS) + 1e-3)
-    for best in np.argsort(-np.abs(correlation), kind="stable"):
-        if abs(correlation[best]) < _MIN_CORRELATION:
-            return
+    ranking = np.argsort(-np.abs(correlation), kind="stable")
+    ranking = ranking[np.abs(correlation[ranking]) >= _MIN_CORRELATION]
+    # One square for each saddle, so that a few tries reach different parts of the image.
+    for best in ranking[np.sort(np.unique(origins[ranking] @ [1, 1j], return_index=True)[1])]:
         yield Grid(np.add(SQUARE, (int(correlation[best] > 0), 0)), origins[best] + SQUARE @ axes[best])
 
 

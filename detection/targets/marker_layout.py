@@ -49,7 +49,7 @@ def infer_layout(markers: Markers, likely_columns: tuple[int, ...]) -> Layout | 
 
     # A marker's diagonal neighbours are about half a row of numbers further on.
     step = int(np.median(markers.ids[second] - markers.ids[first])) if len(first) else 0
-    widths = [*likely_columns, *range(max(3, 2 * step - 2), min(MAX_BOARD_SIDE, 2 * step + 3))]
+    widths = [*filter(None, likely_columns), *range(max(3, 2 * step - 2), min(MAX_BOARD_SIDE, 2 * step + 3))]
     columns, phase = max(product(widths, (1, 0)), key=lambda option: explained(option).sum())
     good = explained((columns, phase))
     if good.sum() < max(_MIN_PAIRS, 0.8 * len(good)):
