@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..photos.photo import Pixels
-from .grid import Cells, Grid, Mask, cross
+from .grid import STEADY, Cells, Grid, Mask, cross
 from .growth import grow
 from .sampling import Floats, inside, sample_frames
 
@@ -43,7 +43,10 @@ def trace(image: Pixels, seed: Grid, window: float = WINDOW) -> Grid | None:
         pixels, found, contrast = _locate(image, cells, maps, window)
         return pixels, found & (contrast > faintest)
 
-    return grow(Grid(seed.cells, pixels).where(found), locate)
+    grid = grow(Grid(seed.cells, pixels).where(found), locate)
+    # Corners at the rim were found from extrapolated axes. Now that all are known, look once more.
+    pixels, found = locate(grid.cells, grid.local_maps(grid.cells, width=STEADY))
+    return Grid(grid.cells, np.where(found[:, None], pixels, grid.pixels))
 
 
 def with_true_colours(image: Pixels, grid: Grid) -> Grid:

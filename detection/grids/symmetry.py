@@ -25,7 +25,7 @@ _CUTS = (3, 3, 6, 20, 20)
 # As matrices, because multiplying is far quicker than reducing along a short axis.
 _CENTRING = (np.eye(len(_ACROSS)) - 1 / len(_ACROSS)).astype(np.float32)
 _SLOPE = np.gradient(np.eye(len(_ACROSS), dtype=np.float32), _STEP, axis=1) @ _CENTRING
-_ALWAYS_SYMMETRIC, _NEVER_SYMMETRIC, _TIMES_TYPICAL = 0.12, 0.5, 4.0
+_ALWAYS_SYMMETRIC, _NEVER_SYMMETRIC, _TIMES_TYPICAL = 0.2, 0.5, 4.0
 _STRAY_CUT = 15.0
 _SETTLED = 0.05
 _MAX_MOVE = 0.2
