@@ -13,7 +13,9 @@ _RATIO = Scaling(Rational("rational", above=(2, 4, 6), below=(2, 4, 6)))
 _WITH_PRISM = Sum(_RATIO, Decentring(), ThinPrism(), order="k1 k2 p1 p2 k3 k4 k5 k6 s1 s2 s3 s4")
 
 CONVENTIONAL_MODELS = (
-    Model("opencv5", Sum(_CUBIC, Decentring(), order="k1 k2 p1 p2 k3"), contains=("radial:poly3",)),
+    Model(
+        "opencv5", Sum(_CUBIC, Decentring(), order="k1 k2 p1 p2 k3"), contains=("radial:poly3+decentring",)
+    ),
     Model(
         "opencv8",
         Sum(_RATIO, Decentring(), order="k1 k2 p1 p2 k3 k4 k5 k6"),

@@ -94,11 +94,10 @@ def find_model(name: str, r_max: float | None = None) -> Model:
 
 
 def canonical_name(name: str) -> str:
-    """One spelling for all the names of one formula."""
+    """One spelling for all the names of one formula whose coefficients stand in one order."""
     name = re.sub(r"(?<=[:+])poly([12])\b", lambda match: str(2 * int(match[1])), name.strip().lower())
     name = re.sub(r"^piecewise:", "geometric:", name)
-    name = re.sub(r"^angle-radial:poly4\b", "fisheye", name)
-    return "opencv5" if name == "radial:poly3" + DECENTRING else name
+    return re.sub(r"^angle-radial:poly4(?=$|\+[a-z])", "fisheye", name)
 
 
 def function_names() -> list[str]:

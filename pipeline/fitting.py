@@ -9,7 +9,7 @@ from ..distortion.registry import FIELD
 from .errors import CalibrationError
 from .result import Candidate
 from .selection.auto import choose
-from .selection.extras import Scored, field_trial, fitted_field, with_corner_offsets, with_smooth_board
+from .selection.extras import Scored, field_trial, refitted, with_corner_offsets, with_smooth_board
 from .selection.holdout import held_out
 from .selection.outliers import final_weights
 from .selection.screening import reweighted, screen
@@ -66,7 +66,7 @@ def fit_robust(
 
 def with_field(corners: Corners, state: State) -> State:
     """With a correction field that was asked for by name, whether or not held-out views prefer it."""
-    fit = fitted_field(corners, field_trial(corners, state))
+    fit = refitted(corners, field_trial(corners, state))
     if fit is None:
         name = state.lens.model.name
         raise CalibrationError(f"{name} needs a field so steep that it could fold. Try `--model auto`.")

@@ -46,8 +46,8 @@ def usable_corners(observations: Observations) -> tuple[Corners, dict[int, str]]
     padded = len(indices) * max(len(views[i].pixels) for i in indices)
     if len(indices) > MAX_VIEWS or padded > MAX_CORNERS:
         raise CalibrationError(
-            f"The limits are {MAX_VIEWS:,} views, and {MAX_CORNERS:,} for views times the most corners in one. "
-            f"Here they are {len(indices):,} and {padded:,}. Use fewer views."
+            f"The limits are {MAX_VIEWS:,} views, and {MAX_CORNERS:,} for views times the most "
+            f"corners in one. Here they are {len(indices):,} and {padded:,}. Use fewer views."
         )
     corners = pack([views[i] for i in indices], observations.image_size, indices)
     if (collinear := _is_line(corners.board[:2]) | _is_line(corners.pixels)).any():
@@ -102,6 +102,6 @@ def _check_count(usable: int, views: Sequence[View], reasons: dict[int, str]) ->
         return
     listed = "".join(f"\n  {views[i].name}: {reason}" for i, reason in sorted(reasons.items())[:10])
     raise CalibrationError(
-        f"Too few views: {usable} of {len(views)} can be used, and a calibration needs at least {FEWEST_VIEWS}. "
+        f"Too few views: {usable} of {len(views)} can be used, and at least {FEWEST_VIEWS} are needed. "
         f"Take 10 to 20 photos with the board tilted in different directions.{listed}"
     )

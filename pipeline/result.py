@@ -62,7 +62,7 @@ class BoardShape:
 @dataclass(frozen=True, eq=False)
 class Uncertainty:
     deviations: dict[str, float]
-    """Standard deviation of each fitted intrinsic and coefficient, by name; inf if the data leaves it free."""
+    """Standard deviation of each fitted intrinsic and coefficient, by name; inf if undetermined."""
     projection: Array
     """(rows, columns) on an even grid from edge to edge of the image: the expected (RMS) error in pixels
     of a projected ray, after the best rotation. NaN where the camera is not valid."""

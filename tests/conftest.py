@@ -33,3 +33,9 @@ def run(capsys, monkeypatch):
         return SimpleNamespace(status=ended.value.code or 0, out=out, err=err)
 
     return run
+
+
+@pytest.fixture(scope="session")
+def samples():
+    """The rendered sample photos."""
+    return Path(__file__).parents[1] / "images"

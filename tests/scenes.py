@@ -1,5 +1,7 @@
 """Cameras with known parameters, and the corners that they would see."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.spatial.transform import Rotation
 
@@ -12,6 +14,7 @@ SIMPLE = Camera("radial:4", (1280, 960), 1000, 1002, 650, 470, (-0.2, 0.08))
 ODIS = Camera(
     "geometric:4", (320, 240), 259.448, 255.2091, 140.5699, 114.8777, (-0.3386, 0.1512, -0.3718, 0.1756)
 )
+ODIS_RADIAL = Camera("radial:4", (320, 240), 260.7658, 255.1489, 140.0581, 113.1727, (-0.3554, 0.1633))
 FISHEYE = Camera("fisheye", (1200, 1200), 330, 331, 605, 592, (-0.02, 0.004, -0.001, 0.0001))
 
 
@@ -56,3 +59,31 @@ def distance_between(first, second, observations):
     """RMS pixels between two cameras over the observed corners, after the best rotation."""
     pixels = np.vstack([view.pixels for view in observations.views])
     return float(np.sqrt(np.nanmean((difference(first, second, pixels) ** 2).sum(axis=1))))
+
+
+def spoiled(observations, seed):
+    """With 5% of the corners displaced by 3 to 30 px, and the numbering of the first view scrambled."""
+    rng = np.random.default_rng(seed)
+    views = []
+    for view in observations.views:
+        hit = rng.random(len(view.pixels)) < 0.05
+        shifts = rng.uniform(3, 30, len(hit)) * np.exp(2j * np.pi * rng.random(len(hit))) * hit
+        pixels = view.pixels + np.c_[shifts.real, shifts.imag]
+        views.append(replace(view, pixels=pixels if views else rng.permutation(pixels)))
+    return replace(observations, views=tuple(views))
+
+
+def flexing(camera, views, seed):
+    """A board that bends differently in every view, so that a view's corners share their errors."""
+    rng, board = np.random.default_rng(seed), flat_board()
+    x, y, _ = (board - board.mean(axis=0)).T / 100
+    shapes = [np.c_[board[:, :2], rng.normal(0, 1, 3) @ [x * x, x * y, y * y]] for _ in range(views)]
+    singles = [simulate(camera, 1, seed=rng.integers(2**31), printed=shape).views[0] for shape in shapes]
+    return Observations(camera.image_size, tuple(singles))
+
+
+def for_opencv(observations):
+    """The first three arguments of cv2.calibrateCamera."""
+    views = [view for view in observations.views if view.reason is None]
+    boards = [view.board_points.astype(np.float32) for view in views]
+    return boards, [view.pixels.astype(np.float32) for view in views], observations.image_size

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from numpy.polynomial import polynomial
 
@@ -90,7 +92,7 @@ class Rational(Function):
         return np.array([above.get(p, 0.0) for p in self.above] + [below.get(p, 0.0) for p in self.below])
 
     def _polynomials(self, k: Array) -> tuple[list[float], list[float]]:
-        """Numerator and denominator by rising power. Python floats keep float32 arrays float32."""
+        """Numerator and denominator by rising power."""
         values = iter(k.tolist())
         top, bottom = ([1.0] + [0.0] * max(powers, default=0) for powers in (self.above, self.below))
         for terms, powers in ((top, self.above), (bottom, self.below)):
@@ -109,9 +111,7 @@ def _horner(terms: list[float], base: Array) -> Array:
 
 
 def _weigh(weights: Array, rows: Array) -> Array:
-    return np.asarray(weights @ rows.reshape(len(weights), int(np.prod(rows.shape[1:])))).reshape(
-        rows.shape[1:]
-    )
+    return np.asarray(weights @ rows.reshape(len(weights), math.prod(rows.shape[1:]))).reshape(rows.shape[1:])
 
 
 def _first_zero(terms: Array) -> float:

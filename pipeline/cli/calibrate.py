@@ -27,6 +27,7 @@ def calibrate(
 ) -> None:
     """Fit a camera to photos of a board, and say how far to trust it."""
     from .. import calibration
+    from ..drawing import remove_stale_figures, write_figures
     from ..formats.native import to_json
 
     with options.as_usage_error("--model"):
@@ -38,9 +39,6 @@ def calibrate(
     for finding in observations.findings:
         warn(finding.message)
     result.save(file)
-
-    from ..drawing import remove_stale_figures, write_figures
-
     if no_plots:
         remove_stale_figures(result, output)
     else:

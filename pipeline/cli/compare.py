@@ -36,6 +36,7 @@ def compare(
 ) -> None:
     """Fit many models to the same corners, and test whether the lens's two axes differ."""
     from .. import comparison
+    from ..drawing import remove_stale_comparison_figures, write_comparison_figures
     from ..errors import CalibrationError
     from ..files import write_file
     from ..formats.comparison_table import comparison_csv, comparison_json
@@ -50,9 +51,9 @@ def compare(
         warn(finding.message)
     write_file(files[0], comparison_csv(result))
     write_file(files[1], comparison_json(result))
-    if not no_plots:
-        from ..drawing import write_comparison_figures
-
+    if no_plots:
+        remove_stale_comparison_figures(result, output)
+    else:
         write_comparison_figures(result, output)
     if as_json:
         print(comparison_json(result), end="")

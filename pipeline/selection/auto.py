@@ -17,7 +17,7 @@ from ..solver.corners import Corners
 from ..solver.seeds import neutral_lens, with_estimated_distortion
 from ..solver.state import State
 from ..solver.threads import run_each
-from .extras import MANY_VIEWS, Scored, field_trial, fitted_field, scored, with_corner_offsets
+from .extras import MANY_VIEWS, Scored, field_trial, refitted, scored, with_corner_offsets
 
 # By number of coefficients; among equals, the model that more tools can read comes first.
 LADDER = (
@@ -34,9 +34,13 @@ LADDER = (
     "geometric:4+decentring",
     "angle-geometric:poly3+decentring",
     "angle-radial:poly6+decentring",
+    "opencv8",
+    "angle-radial:poly8+decentring",
 )
 SAFE = ("radial:4", "angle-radial:4")
 _WIDEST_PERSPECTIVE = np.radians(80)
+# No other tool reads a field, so it has to earn its place.
+_FIELD_GAIN = 0.025
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +74,7 @@ def choose(corners: Corners, guide: State, executor: Executor | None, *, extras:
         trial = min(
             sound, key=lambda t: (t.candidate.rms or 0.0) * (1.0 if t.candidate.model == SAFE[0] else 1.1)
         )
-        reason = f"{len(corners)} views are too few to compare models, so a safe one with two coefficients is used."
+        reason = f"{len(corners)} views are too few to compare models, so a safe, simple one is used."
         return Choice(sound[trial], ranking, reason)
 
     best = min(sound, key=lambda trial: sound[trial].held_out.mean)
@@ -111,30 +115,33 @@ def _try(corners: Corners, guide: State, name: str) -> _Trial:
 
 
 def _with_extras(corners: Corners, choice: Choice) -> Choice:
-    before = with_corner_offsets(corners, choice.fit)
-    trial = field_trial(corners, before.state)
-    fit = fitted_field(corners, trial) if trial.held_out.beats(before.held_out) else None
-    lens, change = trial.state.lens, f"{before.held_out.mean:.4g} to {trial.held_out.mean:.4g} px"
-    count = len(trial.state.vector) - len(before.state.vector) + len(lens.k)
+    formula, reason = choice.fit, choice.reason
+    trial = field_trial(corners, formula.state)
+    worthwhile = trial.held_out.beats(formula.held_out, by_share=_FIELD_GAIN)
+    fit = refitted(corners, trial) if worthwhile else None
+    lens = trial.state.lens
+    count = len(trial.state.vector) - len(formula.state.vector) + len(lens.k)
     row = Candidate(
         lens.model.name + FIELD, count, fit.state.rms(corners) if fit else None, trial.held_out.mean
     )
-    reason = choice.reason
-    if before is not choice.fit:
-        reason += f" Fitting the board's print error brings it to {before.held_out.mean:.4g} px."
     if fit:
-        reason += f" A correction field lowers it from {change}, and is kept."
+        reason += f" A correction field lowers it to {trial.held_out.mean:.4g} px, and is kept."
     else:
-        reason += " A correction field gains nothing beyond noise, and is left out."
-    return Choice(fit or before, (*choice.ranking, row), reason)
+        reason += " A correction field gains too little, and is left out."
+    smooth = fit or formula
+    final = with_corner_offsets(corners, smooth)
+    if final is not smooth:
+        reason += f" Fitting the board's print error brings it to {final.held_out.mean:.4g} px."
+    return Choice(final, (*choice.ranking, row), reason)
 
 
 def _explain(chosen: Candidate, best: Candidate, ranking: tuple[Candidate, ...]) -> str:
+    error = f"{chosen.held_out:.4g} px"
     if chosen is best:
         tried = sum(candidate.held_out is not None for candidate in ranking)
-        return f"Of {tried} formulas, {chosen.model} has the least error on held-out views, {chosen.held_out:.4g} px."
+        return f"Of {tried} formulas, {chosen.model} has the least error on held-out views, {error}."
     merit = "is valid over more of the image" if ranking.index(chosen) > ranking.index(best) else "is simpler"
     return (
         f"{chosen.model} {merit} than {best.model} ({best.held_out:.4g} px on held-out views), "
-        f"and its error of {chosen.held_out:.4g} px is the same within noise."
+        f"and its error of {error} is the same within noise."
     )

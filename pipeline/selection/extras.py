@@ -61,7 +61,7 @@ def with_corner_offsets(corners: Corners, fit: Scored) -> Scored:
     degree = 1 if _was_turned(fit.state) else 4
     boards = [replace(smooth, corner_spread=spread, rigid_degree=degree) for spread in _CORNER_SPREADS]
     richer = _best_prior(corners, [fit.state.with_board(board) for board in boards])
-    return _refitted(corners, richer) if richer.held_out.beats(fit.held_out) else fit
+    return (refitted(corners, richer) if richer.held_out.beats(fit.held_out) else None) or fit
 
 
 def field_trial(corners: Corners, state: State) -> Scored:
@@ -70,14 +70,14 @@ def field_trial(corners: Corners, state: State) -> Scored:
     return _best_prior(corners, [with_spread(empty, share * unit) for share in _FIELD_SPREADS])
 
 
-def fitted_field(corners: Corners, trial: Scored) -> Scored | None:
-    """None if the field would be steep enough to fold the image."""
-    fit = _refitted(corners, trial)
-    return fit if fit.state.lens.field and fit.state.lens.field.is_one_to_one else None
+def refitted(corners: Corners, trial: Scored) -> Scored | None:
+    """None if a field would become steep enough to fold the image."""
+    state = refine(corners, trial.state, tolerance=1e-4, evaluations=6).state
+    return None if state.lens.field and not state.lens.field.is_one_to_one else replace(trial, state=state)
 
 
 def _best_prior(corners: Corners, starts: Sequence[State]) -> Scored:
-    """The starts differ only in their priors, weakest last. The new values act linearly, so none needs a fit."""
+    """The starts differ only in their priors, weakest last. New values act linearly and need no fit."""
     folds = Folds(corners, starts[0])
     best = Scored(starts[0], folds.held_out(starts[0].prior()))
     for start in starts[1:]:
@@ -86,10 +86,6 @@ def _best_prior(corners: Corners, starts: Sequence[State]) -> Scored:
             break
         best = trial
     return best
-
-
-def _refitted(corners: Corners, trial: Scored) -> Scored:
-    return replace(trial, state=refine(corners, trial.state, tolerance=1e-4, evaluations=6).state)
 
 
 def _was_turned(state: State) -> bool:

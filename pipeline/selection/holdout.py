@@ -9,7 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import block_diag, cho_solve
+from scipy.linalg import cho_solve
 
 from ...distortion.arrays import Array
 from ..solver.corners import Corners
@@ -32,12 +32,12 @@ class HeldOut:
     def mean(self) -> float:
         return float(self.view_errors.mean())
 
-    def beats(self, other: HeldOut) -> bool:
+    def beats(self, other: HeldOut, by_share: float = 0.002) -> bool:
         """Whether this error is lower by more than noise: one standard error, with views as the samples."""
         gains = other.view_errors - self.view_errors
         standard_error = gains.std(ddof=1) / np.sqrt(len(gains))
         # Chance gains scale as 1 / corners. The cap keeps one erratic view from hiding a clear gain.
-        least = max(3 / self.corners, 0.002) * self.mean + 1e-6
+        least = max(3 / self.corners, by_share) * self.mean + 1e-6
         return bool(gains.mean() > max(least, min(standard_error, 0.01 * self.mean)))
 
 
@@ -52,17 +52,14 @@ class Folds:
         self.total = np.sum(self._parts, axis=0)
 
     def held_out(self, prior: Array | None) -> HeldOut:
-        total = with_prior(self.total, prior, self._linear.state.vector)
-        steps = np.array([_step(total - part) for part in self._parts])
+        steps = np.array([_step(rest) for rest in self.reduced(prior)[1]])
         errors, kept = self._linear.errors_after(steps, self._groups), self._linear.corners.kept
         return HeldOut((errors * kept).sum(axis=1) * len(kept) / kept.sum(), steps, int(kept.sum()))
 
-    def steps_within(self, directions: Array, prior: Array | None) -> tuple[Array, Array]:
-        """The best step along these (vector, n) directions: for all views, and with each fold left out."""
-        total, basis = with_prior(self.total, prior, self._linear.state.vector), block_diag(directions, 1)
-        return _step(basis.T @ total @ basis), np.array(
-            [_step(basis.T @ (total - p) @ basis) for p in self._parts]
-        )
+    def reduced(self, prior: Array | None) -> tuple[Array, list[Array]]:
+        """The normal equations, as from `Linearisation.reduced`: of all views, and without each fold."""
+        total = with_prior(self.total, prior, self._linear.state.vector)
+        return total, [total - part for part in self._parts]
 
 
 def _step(reduced: Array) -> Array:

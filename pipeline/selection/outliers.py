@@ -16,7 +16,7 @@ TRIFLE = 0.25
 
 
 def errors_of(residuals: Array) -> Array:
-    return np.nan_to_num(np.hypot(*residuals), nan=1e9, posinf=1e9)
+    return np.asarray(np.nan_to_num(np.hypot(*residuals), nan=1e9, posinf=1e9))
 
 
 def noise_of(errors: Array, corners: Corners) -> float:
@@ -49,7 +49,7 @@ def final_weights(corners: Corners, residuals: Array) -> Array:
 
 
 def _outliers(corners: Corners, residuals: Array, errors: Array, noise: float) -> Mask:
-    """A model's error is smooth across the board. So a far-off corner is bad only if its neighbours disagree."""
+    """A model's error is smooth, so a far-off corner is bad only if its neighbours disagree with it."""
     limits = np.maximum(SUSPECT * np.maximum(noise, view_medians(errors, corners.present)), TRIFLE)
     suspects = corners.present & (errors > limits[:, None])
     spacing = 2.5 * view_sizes(corners) / np.sqrt(corners.present.sum(axis=1))
@@ -61,4 +61,4 @@ def _outliers(corners: Corners, residuals: Array, errors: Array, noise: float) -
         around = np.median(residuals[:, view][:, nearest], axis=2)
         unlike = np.hypot(*(residuals[:, view, own] - around))
         bad[view, own] |= unlike > np.maximum(0.8 * limits[view], 0.7 * errors[view, own])
-    return bad
+    return np.asarray(bad)

@@ -22,7 +22,7 @@ from ..solver.state import State
 from .correction import with_empty_field, with_spread
 from .outliers import SUSPECT, errors_of, final_weights, noise_of, view_sizes, wary_weights
 
-ROUGH, FLEXIBLE = "angle-radial:poly2", "fisheye+decentring"
+ROUGH, FLEXIBLE, RICHEST = "angle-radial:poly2", "fisheye+decentring", "angle-radial:poly8+decentring"
 FEWEST_VIEWS = 3
 _ROUGH_VIEWS = 32
 _BAD_VIEW_PIXELS = 0.5
@@ -61,7 +61,7 @@ def screen(corners: Corners, *, skew: bool, focal: float | None) -> Screened:
         corners, state = _fit_flexible(
             *without(bad, "wrong corners, a moving board, or another zoom or focus")
         )
-    return Screened(*reweighted(corners, state, final_weights, rounds=2), dropped)
+    return Screened(*_with_rim_rescued(*reweighted(corners, state, final_weights, rounds=2)), dropped)
 
 
 def reweighted(
@@ -119,6 +119,22 @@ def _with_field(corners: Corners, state: State) -> State:
     """A view at the image's edge may stand out only because no formula fits there."""
     start = with_spread(with_empty_field(corners, state), GOOD_FIT * corners.diagonal)
     return reweighted(corners, start, wary_weights, rounds=2)[1]
+
+
+def _with_rim_rescued(corners: Corners, state: State) -> tuple[Corners, State]:
+    """Where f(r) bends sharply in the last few degrees, a short series takes the corners for outliers.
+
+    They get full weight in a long one, and stay if it explains several of them.
+    """
+    angles = state.angles(corners)
+    rim = corners.present & (angles > np.quantile(angles[corners.present], 0.95))
+    lost = (rim & ~corners.kept).sum()
+    if lost < 2:
+        return corners, state
+    trial = corners.weighted(np.where(rim, 1.0, corners.weights))
+    richer = refine(trial, state.promoted(find_model(RICHEST)), tolerance=1e-4, evaluations=15).state
+    trial, richer = reweighted(*reweighted(trial, richer, wary_weights, rounds=1), final_weights, rounds=2)
+    return (trial, richer) if (rim & ~trial.kept).sum() <= min(lost - 2, 0.7 * lost) else (corners, state)
 
 
 def _garbled(corners: Corners, state: State) -> Mask:

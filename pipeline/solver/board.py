@@ -51,7 +51,7 @@ class BoardModel:
 
     @cached_property
     def basis(self) -> Array:
-        """(terms, views, n). Only bow and stretch survive a shifted numbering, so only they reach such views."""
+        """(terms, views, n). A view whose numbering may be shifted gets only bow and stretch."""
         plane, identities = self._layout
         shapes = np.array([plane[:, 0] ** a * plane[:, 1] ** b for _, a, b, _ in self.terms])
         curved = [term not in STRETCH for term in self.terms]

@@ -15,7 +15,15 @@ from ...distortion.registry import canonical_name, find_model
 from ..errors import CalibrationError
 from .corners import Corners
 from .refine import CLOSE, EXACT, Fit, refine
-from .seeds import centred, neutral_lens, posed, scanned_focals, with_estimated_distortion, zhang_intrinsics
+from .seeds import (
+    SEED_VIEWS,
+    centred,
+    neutral_lens,
+    posed,
+    scanned_focals,
+    with_estimated_distortion,
+    zhang_intrinsics,
+)
 from .state import State
 
 GOOD_FIT = 1e-3
@@ -88,10 +96,16 @@ class Ladder:
         if self._guide:
             lens = neutral_lens(model, self._guide.lens.intrinsics, self._skew)
             yield with_estimated_distortion(self.corners, replace(self._guide, lens=lens))
+        elif len(self.corners) > 3 * SEED_VIEWS:
+            # The first steps are the many and rough ones, and a sample of the views serves for those.
+            sample = Ladder(self.corners.sample(SEED_VIEWS), skew=self._skew, focal=self._focal)
+            with suppress(CalibrationError, ModelError, StopIteration):
+                rough = refine(sample.corners, next(sample._seeds(model)), tolerance=1e-2, evaluations=12)
+                if sample._is_good(rough):
+                    yield posed(self.corners, rough.state.lens)
         for intrinsics in self._first_intrinsics(model):
             with suppress(ModelError):
                 seed = posed(self.corners, neutral_lens(model, intrinsics, self._skew))
-                seed = with_estimated_distortion(self.corners, seed)
                 yield replace(self._guide, lens=seed.lens, poses=seed.poses) if self._guide else seed
 
     def _first_intrinsics(self, model: Model) -> Iterator[Array]:

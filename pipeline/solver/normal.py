@@ -89,7 +89,7 @@ class Linearisation:
         return np.asarray(whole[order][:, order])
 
     def errors_after(self, steps: Array, groups: NDArray[np.intp]) -> Array:
-        """(views, n): pixel errors once each view's group has taken its own step, and the pose has followed."""
+        """(views, n): pixel errors once each view's group has taken its step and the pose followed."""
         dense = self._follow.shape[2] - 1
         moves = np.column_stack([np.zeros((len(groups), 6)), steps[groups, :dense], np.ones(len(groups))])
         rows = np.einsum("aqvn,vq->avn", self._rows, moves)

@@ -72,7 +72,7 @@ def with_prior(reduced: Array, prior: Array | None, vector: Array) -> Array:
     if prior is None:
         return reduced
     pull = prior @ vector
-    return reduced + np.block([[prior, pull[:, None]], [pull, pull @ vector]])
+    return np.asarray(reduced + np.block([[prior, pull[:, None]], [pull, pull @ vector]]))
 
 
 def cholesky(normal: Array) -> Array:

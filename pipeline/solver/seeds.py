@@ -47,7 +47,7 @@ def zhang_intrinsics(corners: Corners) -> Array | None:
     cx, cy = -b13 / b11, -b23 / b22
     fx, fy = np.sqrt((b33 + cx * b13 + cy * b23) / np.array([b11, b22]))
     if len(found) > 2 and np.hypot(cx, cy) < 0.1 and 0.9 < fx / fy < 1.1:
-        return np.array([fx, fy, cx, cy]) * scale + [0, 0, *centre]
+        return np.array([fx * scale, fy * scale, cx * scale + centre[0], cy * scale + centre[1]])
     # Distortion or weak views mislead the full solution. With the centre assumed, one unknown is left.
     summed = rows[:, 0] + rows[:, 1]
     focal = np.sqrt(-(summed @ summed) / (summed @ rows[:, 4]))

@@ -81,7 +81,7 @@ class State:
         """The matrix P of the prior's cost vᵀ P v, in squared pixels."""
         if not self.noise or (self.board is None and self.field_precision is None):
             return None
-        blocks = [np.zeros((len(self.lens.values),) * 2)]
+        blocks: list[Array] = [np.zeros((len(self.lens.values),) * 2)]
         if self.board:
             blocks.append(self.board.precision)
         if self.field_precision is not None:

@@ -1,8 +1,8 @@
 """The paper's question: does this lens distort differently along its two axes?
 
-More coefficients always lower J, and a view's corners share their errors. So the test asks whether the views,
-taken as the samples, agree on one difference between the axes. That difference is added to a radial model
-rich enough for any symmetric lens, decentring included, so that it cannot make up for a poor f(r).
+More coefficients always lower J, and a view's corners share their errors. So the views are the samples:
+an F test weighs the difference between the axes against how much the views disagree on it. The difference
+is added to a radial model that suits the lens, so that it cannot make up for a poor f(r) or for decentring.
 """
 
 from __future__ import annotations
@@ -10,65 +10,91 @@ from __future__ import annotations
 from contextlib import suppress
 
 import numpy as np
-from scipy.special import stdtr
+from scipy.linalg import block_diag, cho_solve
+from scipy.special import fdtrc
 
 from ...distortion import ModelError
+from ...distortion.arrays import Array
 from ...distortion.difference import difference
 from ..comparison_result import AxisTest
 from ..errors import CalibrationError
 from ..selection.holdout import Folds
+from ..solver.corners import Corners
 from ..solver.ladder import Ladder
+from ..solver.refine import Fit, cholesky
 from ..solver.state import State
 
-_PAIRS = {"radial:poly3": "geometric:poly3", "fisheye": "angle-geometric:poly4"}
-_LEVEL = 0.05
+_RADIAL = [
+    name + extra
+    for name in ("radial:4", "radial:poly3", "angle-radial:poly3", "angle-radial:poly5")
+    for extra in ("", "+decentring")
+]
+_DIFFERENCES = ("ky1", "ky2")
+# Half the usual level, since the same corners also chose the radial model.
+_LEVEL = 0.025
 _FEWEST_VIEWS = 4
 _MOST_FOLDS = 200
 
 
 def compare_axes(ladder: Ladder) -> AxisTest:
     corners, fits = ladder.corners, {}
-    for name in _PAIRS:
+    for name in _RADIAL:
         with suppress(CalibrationError):
-            fits[name] = ladder.fit(name + "+decentring")
+            fits[name] = ladder.fit(name)
     try:
-        # Where both suit the lens, the paper's own form is kept.
-        name = min(fits, key=lambda name: fits[name].cost * (1.02 if name == "fisheye" else 1))
-        radial, geometric = fits[name].state, ladder.fit(_PAIRS[name] + "+decentring").state
+        name = min(fits, key=lambda name: _information(fits[name], corners))
+        radial, geometric = fits[name].state, ladder.fit(name.replace("radial", "geometric")).state
         cameras = radial.lens.camera(corners.image_size), geometric.lens.camera(corners.image_size)
         apart = float(np.nanmax(np.hypot(*difference(*cameras, corners.pixels[:, corners.kept].T).T)))
     except (ValueError, CalibrationError, ModelError):
         return AxisTest(False, None, "The axes cannot be compared, because no model fits these corners.")
-    gain = f"a function for each lowers J by {max(0.0, 1 - (geometric.rms(corners) / radial.rms(corners)) ** 2):.2%}"
+    share = max(0.0, 1 - (geometric.rms(corners) / max(radial.rms(corners), 1e-30)) ** 2)
+    gain = f"{cameras[1].model} lowers the J of {name} by {share:.2%}"
     if len(corners) < _FEWEST_VIEWS:
         sentence = f"{len(corners)} views are too few to tell whether the two axes differ; {gain}."
         return AxisTest(False, None, sentence, *cameras)
-    p_value = _p_value(ladder, radial, geometric)
-    evidence = f"p = {p_value:.2g} over {len(corners)} views"
+    p_value = _p_value(corners, radial.promoted(geometric.lens.model))
     # Exact corners leave only rounding, which may be consistent and is no difference.
-    if p_value < _LEVEL and apart > 1e-3:
-        sentence = (
-            f"This lens is measurably different along its two axes ({evidence}): "
-            f"{gain} and moves points by up to {apart:.2g} px."
-        )
-        return AxisTest(True, p_value, sentence, *cameras)
+    different = p_value < _LEVEL and apart > 1e-3
+    effect = f" and moves points by up to {apart:.2g} px" if different else ", which may be chance"
     sentence = (
-        f"This lens is not measurably different along its two axes ({evidence}): "
-        f"{gain}, which extra coefficients can bring by chance."
+        f"This lens is {'' if different else 'not '}measurably different along its two axes "
+        f"(p = {p_value:.2g} over {len(corners)} views): {gain}{effect}."
     )
-    return AxisTest(False, p_value, sentence, *cameras)
+    return AxisTest(different, p_value, sentence, *cameras)
 
 
-def _p_value(ladder: Ladder, radial: State, geometric: State) -> float:
-    """Student's t for kx1 − ky1 with the other coefficients tied, its error from a jackknife over views."""
-    start = radial.promoted(geometric.lens.model)
-    names, columns = start.lens.names, np.eye(len(start.vector))
+def _information(fit: Fit, corners: Corners) -> float:
+    """Akaike's criterion with a doubled penalty."""
+    return float(2 * corners.kept.sum() * np.log(max(fit.cost, 1e-18)) + 4 * len(fit.state.lens.k))
+
+
+def _p_value(corners: Corners, symmetric: State) -> float:
+    """`symmetric` is the radial fit, written in the per-axis model."""
+    names, columns = symmetric.lens.names, np.eye(len(symmetric.vector))
     for index, name in enumerate(names):
         if name.startswith("kx"):
             columns[names.index("ky" + name[2:]), index] = 1
-    free = [i for i in range(len(columns)) if i >= len(names) or not names[i].startswith("ky")]
-    tied = columns[:, [*free, names.index("ky1")]]
-    whole, left_out = Folds(ladder.corners, start, _MOST_FOLDS).steps_within(tied, start.prior())
-    count = len(left_out)
-    error = np.sqrt((count - 1) * left_out[:, -1].var())
-    return float(2 * stdtr(count - 1, -abs(whole[-1]) / max(error, 1e-300)))
+    shared = [i for i in range(len(columns)) if i >= len(names) or not names[i].startswith("ky")]
+    basis = block_diag(columns[:, shared + [names.index(name) for name in _DIFFERENCES]], 1)
+    whole, rests = Folds(corners, symmetric, _MOST_FOLDS).reduced(symmetric.prior())
+    estimate, covariance = _estimate(basis.T @ whole @ basis)
+    # Each view's pull on the estimate, against the pull that independent corners would have.
+    disagreement = 0.0
+    for rest in rests:
+        other, wider = _estimate(basis.T @ rest @ basis)
+        disagreement += _squared_length(other - estimate, wider - covariance)
+    count = len(_DIFFERENCES)
+    ratio = _squared_length(estimate, covariance) / max(disagreement / len(rests), 1e-300)
+    return float(fdtrc(count, count * (len(rests) - 1), ratio))
+
+
+def _estimate(reduced: Array) -> tuple[Array, Array]:
+    """The differences that solve these normal equations, and their covariance for unit noise."""
+    count = len(_DIFFERENCES)
+    inverse = cho_solve((cholesky(reduced[:-1, :-1]), False), np.eye(len(reduced) - 1), check_finite=False)
+    return -(inverse @ reduced[:-1, -1])[-count:], inverse[-count:, -count:]
+
+
+def _squared_length(vector: Array, covariance: Array) -> float:
+    return abs(float(vector @ np.linalg.lstsq(covariance, vector, rcond=None)[0]))

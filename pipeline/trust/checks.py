@@ -44,12 +44,17 @@ def _focal_length(evidence: Evidence) -> Iterator[Concern]:
 
 
 def _tilts(evidence: Evidence) -> Iterator[Concern]:
-    spread, tilt = tilt_spread(evidence.outcome.state), largest_tilt(evidence.outcome.state)
-    if spread >= 20:
+    state = evidence.outcome.state
+    spread, tilt = np.ceil([tilt_spread(state), largest_tilt(state)])
+    if spread > 20:
         return
-    gravity: Verdict = "unusable" if spread < 6 else "weak"
+    gravity: Verdict = "unusable" if spread <= 6 else "weak"
     if tilt < 12:
-        yield gravity, "views_face_camera", f"Every board faces the camera, to within {tilt:.0f}°. {TILT}"
+        yield (
+            gravity,
+            "views_face_camera",
+            f"Every board faces the camera, to within {tilt:.0f}°. {TILT}",
+        )
     else:
         yield (
             gravity,
@@ -63,14 +68,14 @@ def _fit(evidence: Evidence) -> Iterator[Concern]:
     expected = GOOD_FIT * evidence.outcome.corners.diagonal
     if flexible is not None and rms > 1.25 * flexible + 0.02:
         gravity: Verdict = "unusable" if rms > 3 * max(expected, flexible) else "weak"
-        cause = f"{model} does not fit this lens: its RMS is {rms:.3g} px, where another model reaches {flexible:.3g}."
+        cause = f"{model} does not fit this lens: its RMS is {rms:.2f} px, and another's {flexible:.2f}."
         yield gravity, "model_misfit", f"{cause} Use --model auto."
     elif rms > max(expected, 1.0):
         remedy = "Check that the board is flat and still, and that zoom, focus and stabilisation were fixed."
         yield (
             "unusable" if rms > 10 * expected else "weak",
             "large_errors",
-            f"The RMS of {rms:.3g} px is high. {remedy}",
+            f"The RMS of {rms:.2f} px is high. {remedy}",
         )
 
 
@@ -95,10 +100,10 @@ def _coverage(evidence: Evidence) -> Iterator[Concern]:
     if coverage.share < 0.6 or len(coverage.gaps) > 2:
         cause = f"The boards cover {coverage.share:.0%} of the image, and the rest is extrapolated."
         places = ", ".join(coverage.gaps[:4]) or coverage.emptiest
-        yield "weak", "uncovered", f"{cause} Add photos with the board at the {places}; it may be cropped."
+        yield "weak", "uncovered", f"{cause} Add photos with the board, cropped if need be, at the {places}."
     typical = float(np.nanmedian(errors)) if np.isfinite(errors).any() else 0.0
     if typical > 2 * GOOD_FIT * evidence.outcome.corners.diagonal:
-        cause = f"Over half of the image, projection is uncertain by more than {typical:.2g} px."
+        cause = f"Over half of the image, projection is uncertain by more than {typical:,.1f} px."
         yield "weak", "uncertain", f"{cause} Add photos, closer to the board and tilted."
 
 
@@ -117,7 +122,7 @@ def _views(evidence: Evidence) -> Iterator[Concern]:
         )
     if outliers := int((corners.present & ~corners.kept).sum()):
         share = outliers / corners.present.sum()
-        cause = f"{outliers} of {corners.present.sum()} corners were set aside as outliers."
+        cause = f"Set aside as outliers: {outliers} of {corners.present.sum()} corners."
         remedy = "If they gather in one place, look for glare, shadow or damage there."
         yield "weak" if share > 0.1 else "good", "bad_corners", f"{cause} {remedy}"
 

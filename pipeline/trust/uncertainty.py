@@ -23,7 +23,7 @@ _SINGULAR = 1e12
 def estimate_uncertainty(
     corners: Corners, state: State, camera: Camera, normal: Array, steps: Array
 ) -> Uncertainty:
-    """`normal` is the data's reduced normal matrix; `steps` move the fit as each fold of views is left out."""
+    """`normal` is the data's reduced normal matrix; `steps` move the fit as each fold is left out."""
     prior = state.prior()
     posterior = normal if prior is None else normal + prior
     inverse = cho_solve((cholesky(posterior), False), np.eye(len(posterior)), check_finite=False)

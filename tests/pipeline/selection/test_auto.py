@@ -1,0 +1,97 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scenes import FISHEYE, ODIS, SIMPLE, distance_between, simulate
+from scoring import BEST_PEER, frozen_errors, split_half_errors
+
+from lenswright.detection import detect
+from lenswright.distortion.difference import difference, pixel_grid
+from lenswright.pipeline import calibrate, load
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_model_is_as_rich_as_the_lens_and_no_richer(seed):
+    simple = calibrate(simulate(SIMPLE, seed=seed))
+    assert (len(simple.camera.coefficients), simple.camera.field, simple.board_shape) == (2, None, None)
+    assert simple.camera.model in simple.choice
+    assert "geometric" in calibrate(simulate(ODIS, noise=0.3, seed=seed)).camera.model
+
+
+def test_it_is_deterministic():
+    first, second = (calibrate(simulate(FISHEYE, 8, size=0.35)) for _ in range(2))
+    assert (first.camera.coefficients, first.ranking) == (second.camera.coefficients, second.ranking)
+
+
+@pytest.mark.parametrize(("truth", "model"), [(SIMPLE, "radial:4"), (FISHEYE, "angle-radial:4")])
+def test_three_views_get_a_safe_model(truth, model):
+    result = calibrate(simulate(truth, 3, size=0.4))
+    assert result.camera.model == model
+    assert "too few" in result.choice
+
+
+def test_plain_chooses_a_model_and_keeps_the_plain_objective():
+    observations = simulate(ODIS, 10)
+    chosen = calibrate(observations, plain=True)
+    assert chosen.camera.model == "geometric:4"
+    assert chosen.objective == calibrate(observations, model="geometric:4", plain=True).objective
+
+
+def rippled(observations):
+    """A moulded lens's ripple of up to 0.6 px, which no formula has."""
+    return replace(
+        observations,
+        views=tuple(
+            replace(v, pixels=v.pixels + 0.6 * np.sin(v.pixels[:, ::-1] / 130)) for v in observations.views
+        ),
+    )
+
+
+def test_a_field_is_kept_for_what_no_formula_captures():
+    seen, unseen = rippled(simulate(SIMPLE, 20, 0.05)), rippled(simulate(SIMPLE, 8, 0, seed=1))
+    result = calibrate(seen)
+    formula = calibrate(seen, model=result.camera.model.removesuffix("+field"))
+    assert result.camera.field is not None
+    assert (
+        frozen_errors(result.camera, unseen.views).mean()
+        < 0.25 * frozen_errors(formula.camera, unseen.views).mean()
+    )
+    assert result.camera.fx == pytest.approx(formula.camera.fx, rel=2e-3)
+
+
+def test_the_field_dies_away_outside_the_covered_area():
+    seen = rippled(simulate(SIMPLE, 40, 0.05, size=0.3))
+    left = tuple(view for view in seen.views if view.pixels[:, 0].max() < 600)
+    camera = calibrate(replace(seen, views=left), model="radial:4+field").camera
+    grid = pixel_grid(camera.image_size)
+    bare = replace(camera, model="radial:4", field=None)
+    shifts = np.linalg.norm(difference(bare, camera, grid, align_on=grid[:, -8:]), axis=-1)
+    assert np.nanmax(shifts[:, -8:]) < 0.1 < np.nanmax(shifts[:, :20])
+
+
+def test_the_held_out_error_agrees_with_refitting_without_each_view():
+    observations = simulate(ODIS, 8, 0.3)
+    errors = []
+    for i, view in enumerate(observations.views):
+        rest = replace(observations, views=observations.views[:i] + observations.views[i + 1 :])
+        errors.extend(frozen_errors(calibrate(rest, model="opencv5", plain=True).camera, [view], bow=False))
+    assert calibrate(observations, model="opencv5", plain=True).held_out == pytest.approx(
+        np.mean(errors), rel=5e-3
+    )
+
+
+def test_the_sample_photos_give_their_true_camera(samples):
+    result = calibrate(samples)
+    assert (result.camera.model, result.verdict) == ("geometric:4", "good")
+    assert (
+        distance_between(load(samples / "true-camera.json").camera, result.camera, result.observations) < 0.1
+    )
+
+
+def test_real_lenses_score_as_well_as_the_best_peer(data):
+    errors = {name: split_half_errors(detect(data / "corners" / f"{name}.csv")) for name in BEST_PEER}
+    ratios = {name: np.nanmean(errors[name]) / best for name, best in BEST_PEER.items()}
+    assert max(ratios.values()) <= 1.03, ratios
+    assert sum(ratio < 1 for ratio in ratios.values()) >= 5, ratios
+    assert np.nanmean(errors["fisheye"]) <= 0.20
+    assert max(np.isnan(found).mean() for found in errors.values()) <= 0.005

@@ -1,0 +1,100 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scenes import FISHEYE, SIMPLE, flexing, simulate
+
+from lenswright.distortion import Camera
+from lenswright.distortion.difference import difference, pixel_grid
+from lenswright.pipeline import calibrate
+
+PLAIN = {"model": "opencv5", "plain": True}
+
+
+def codes(result):
+    return {finding.code for finding in result.findings}
+
+
+def test_good_photos_are_called_good():
+    result = calibrate(simulate(SIMPLE, 20))
+    assert (result.verdict, result.findings) == ("good", ())
+
+
+@pytest.mark.parametrize("options", [{}, PLAIN], ids=["auto", "plain"])
+@pytest.mark.parametrize("truth", [SIMPLE, replace(SIMPLE, coefficients=(0, 0)), FISHEYE])
+def test_boards_parallel_to_the_sensor_are_unusable(truth, options):
+    result = calibrate(simulate(truth, 8, tilt=0, size=0.35, widest=60), **options)
+    assert result.verdict == "unusable"
+    assert {"views_face_camera", "focal_undetermined"} <= codes(result)
+    assert result.rms < 0.5
+
+
+@pytest.mark.parametrize("options", [{}, PLAIN], ids=["auto", "plain"])
+@pytest.mark.parametrize("noise", [0, 0.1])
+def test_one_pose_repeated_is_unusable(noise, options):
+    once, rng = simulate(SIMPLE, 1, noise=0), np.random.default_rng(0)
+    view = once.views[0]
+    views = tuple(
+        replace(view, pixels=view.pixels + rng.normal(0, noise, view.pixels.shape)) for _ in range(7)
+    )
+    result = calibrate(replace(once, views=views), **options)
+    assert result.verdict == "unusable"
+    assert "views_alike" in codes(result)
+
+
+def test_an_uncovered_side_is_named_with_the_photo_to_take():
+    observations = simulate(SIMPLE, 40, size=0.3)
+    left = tuple(view for view in observations.views if view.pixels[:, 0].max() < 800)
+    result = calibrate(replace(observations, views=left), model="radial:4")
+    assert (result.verdict, "uncovered" in codes(result)) == ("weak", True)
+    assert "right" in result.next_photo.partition("of the image")[0]
+    assert np.nanmean(result.uncertainty.projection[:, -1]) > 2 * np.nanmean(
+        result.uncertainty.projection[:, 10]
+    )
+
+
+@pytest.mark.parametrize("plain", [True, False])
+def test_a_model_that_does_not_fit_is_named(plain):
+    result = calibrate(simulate(FISHEYE, size=0.35, widest=70), model="radial:2", plain=plain)
+    assert result.verdict == "unusable"
+    assert "model_misfit" in codes(result)
+
+
+def test_a_fold_in_the_image_is_named():
+    folding = Camera("radial:2", (1280, 960), 800, 800, 640, 480, (-0.22,))
+    assert "fold_in_image" in codes(calibrate(simulate(folding, widest=48), model="radial:2"))
+
+
+def test_blurred_photos_are_named():
+    observations = simulate(SIMPLE, 20)
+    views = tuple(replace(view, blur=6.0 if i < 8 else 1.0) for i, view in enumerate(observations.views))
+    result = calibrate(replace(observations, views=views), model="radial:4")
+    assert (result.verdict, result.findings[0].code) == ("weak", "blurred")
+    assert "view000" in result.findings[0].message
+
+
+def test_intervals_hold_the_truth_and_the_map_matches_the_real_errors():
+    grid, held, real, predicted = pixel_grid(SIMPLE.image_size, 40), [], [], []
+    for seed in range(60):
+        observations = simulate(SIMPLE, 12, 0.2, seed)
+        result = calibrate(observations, model="radial:4", plain=seed % 3 > 0)
+        errors = np.subtract(*([c.fx, c.fy, c.cx, c.cy, *c.coefficients] for c in (result.camera, SIMPLE)))
+        held.extend(np.abs(errors) < 1.96 * np.array(list(result.uncertainty.deviations.values())))
+        corners = np.vstack([view.pixels for view in observations.views])
+        real.append((difference(SIMPLE, result.camera, grid[::3, ::3], corners) ** 2).sum(axis=-1))
+        predicted.append(result.uncertainty.projection[::3, ::3] ** 2)
+    assert 0.90 <= np.mean(held) <= 0.98
+    assert np.sqrt(np.median(np.mean(real, axis=0) / np.mean(predicted, axis=0))) == pytest.approx(1, abs=0.2)
+
+
+def test_errors_that_a_views_corners_share_widen_the_intervals():
+    results = [calibrate(flexing(SIMPLE, 16, seed), model="radial:4", plain=True) for seed in range(20)]
+    assert (
+        np.mean([abs(r.camera.fx - SIMPLE.fx) < 1.96 * r.uncertainty.deviations["fx"] for r in results])
+        >= 0.85
+    )
+
+
+@pytest.mark.parametrize("name", ["opencv-left", "gopro", "wide"])
+def test_sound_real_sets_are_not_unusable(data, name):
+    assert calibrate(data / "corners" / f"{name}.csv").verdict != "unusable"
