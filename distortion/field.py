@@ -44,7 +44,7 @@ class Field:
         x, y = np.broadcast_arrays(x, y)
         first, across, down = self._cells(x, y)
         dx, dy = self._blend(first, _weights(across), _weights(down))
-        return (x + dx).astype(x.dtype, copy=False), (y + dy).astype(x.dtype, copy=False)
+        return x + dx, y + dy
 
     def linearise(self, x: Array, y: Array) -> tuple[Array, Array, Array]:
         """Corrected coordinates and their (2, 2, ...) slopes."""
@@ -87,7 +87,7 @@ class Field:
     def _blend(self, first: NDArray[np.intp], wx: Array, wy: Array) -> Array:
         columns = self._padded.shape[2]
         # As complex numbers, one look-up serves both axes.
-        control = (self._padded[0] + 1j * self._padded[1]).ravel().astype(np.result_type(wx, np.complex64))
+        control = (self._padded[0] + 1j * self._padded[1]).ravel()
         total = sum(
             wy[i] * sum(wx[j] * control[i * columns + j :].take(first) for j in range(4)) for i in range(4)
         )

@@ -60,6 +60,9 @@ def _rough_cells(nodes: Array) -> Flags:
         smooth &= np.abs(np.diff(values[2:-2], 4, axis=1)) < _ROUGHEST
         smooth &= np.abs(np.diff(values[:, 2:-2], 4, axis=0)) < _ROUGHEST
     known = np.isfinite(nodes[0, 1:-1, 1:-1])
+    if not known.any():
+        # All that is valid may lie between two nodes.
+        return np.ones(np.subtract(known.shape, 3), bool)
     return ~(_all_in_window(smooth, 2) & _all_in_window(known, 4)) & ~_all_in_window(~known, 4)
 
 

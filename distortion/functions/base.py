@@ -43,7 +43,7 @@ class Function(ABC):
 
     @abstractmethod
     def value(self, k: Array, r2: Array) -> Array:
-        """f, in the precision of `r2`."""
+        """f at each squared radius."""
 
     def slopes(self, k: Array, r2: Array) -> Slopes:
         r = np.maximum(np.sqrt(r2), 1e-6)

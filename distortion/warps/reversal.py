@@ -23,9 +23,8 @@ class Reversed(Warp):
         return self.inner.split(k)
 
     def apply(self, k: Array, x: Array, y: Array) -> Pair:
-        wide_x, wide_y = np.broadcast_arrays(x.astype(np.float64), y.astype(np.float64))
-        xd, yd = self.inner.invert(k, wide_x, wide_y, self.inner.valid_radius(k, self._reach))
-        return xd.astype(x.dtype, copy=False), yd.astype(x.dtype, copy=False)
+        x, y = np.broadcast_arrays(x, y)
+        return self.inner.invert(k, x, y, self.inner.valid_radius(k, self._reach))
 
     def linearise(self, k: Array, x: Array, y: Array) -> Linearised:
         xd, yd = self.apply(k, x, y)

@@ -47,6 +47,13 @@ def test_maps_are_exact_at_folds_kinks_and_in_a_field():
     )
 
 
+@pytest.mark.parametrize(("size", "fov"), [((7, 7), 110), ((200, 200), 178.5), ((1, 1), 50), ((500, 3), 120)])
+def test_a_valid_region_of_a_few_pixels_is_not_missed(size, fov):
+    maps = FOLDED.undistortion_maps(size=size, fov=fov)
+    rays = np.dstack([every_pixel(size), np.ones(size[::-1])]) @ np.linalg.inv(maps.camera_matrix).T
+    assert_tabulates(maps, FOLDED.project(rays), FOLDED.image_size)
+
+
 @pytest.mark.parametrize("size", [(640, 480), (4000, 3000), (8256, 200)])
 @pytest.mark.parametrize(
     ("model", "k", "builder"),
