@@ -83,7 +83,7 @@ def _safe_fits(camera: Camera, model: str, samples: Samples, simpler: Camera | N
     """Fits that have no fold or pole where the camera has none, and for a ratio nowhere in the image."""
     # To follow a camera that folds, the fit must be free to fold at about the same place.
     clear = samples[samples.rays[:, 2] >= np.cos(0.85 * camera.max_angle)]
-    if min(samples.covered.sum(), len(clear.rays)) < _FEWEST_SAMPLES:
+    if min(samples.covered.sum(), len(clear.rays)) < _FEWEST_SAMPLES or clear.rays[:, 2].min() == 1:
         return
     problem = Fit(camera, model, samples, clear)
     for start in problem.starts(simpler):

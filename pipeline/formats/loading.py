@@ -78,7 +78,7 @@ def _read(file: Path) -> Calibration | Readers:
         raise FileError(f"{file}: is empty. Write the file again.")
     if re.match(r"\d+\s+[A-Za-z]", first[1]):
         return colmap.read(text, file)
-    if first[1].startswith("{"):
+    if first[1].startswith("{") or '"format_version"' in text:
         root = Entry(
             (parse_literal if re.search(r"""['"]lensmodel['"]\s*:""", text) else parse_json)(text), file
         )

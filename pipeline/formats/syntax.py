@@ -38,17 +38,18 @@ def parse_json(text: str) -> Any:
 def parse_yaml(text: str) -> Any:
     """Every scalar stays text, and tags such as !!opencv-matrix are passed over."""
     # OpenCV 4 writes a directive that is not YAML, and editors put tabs where YAML allows only spaces.
-    text = re.sub(r"(?m)^%YAML.*$", "", text).replace("\xa0", " ").expandtabs(4)
+    tidy = re.sub(r"(?m)^%YAML.*$", "", text).replace("\xa0", " ").replace("\t", "  ")
     loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
     try:
-        documents = _build(yaml.parse(text, loader))
+        documents = _build(yaml.parse(tidy, loader))
     except yaml.YAMLError as error:
         # Newer releases of libyaml read ahead, and may meet their own limit before we meet ours.
         if "nesting depth" in str(error):
             _check(MAX_DEPTH + 1, MAX_DEPTH, "levels of nesting")
+        tabs = "; tabs mixed with spaces may be the cause" if "\t" in text else ""
         mark = getattr(error, "problem_mark", None)
         where = f" at line {mark.line + 1} ({getattr(error, 'problem', '')})" if mark else ""
-        raise Malformed(f"is cut short or not valid YAML{where}") from None
+        raise Malformed(f"is cut short or not valid YAML{where}{tabs}") from None
     # OpenCV starts another document each time it appends to a file.
     return _group(pair for document in documents if isinstance(document, dict) for pair in document.items())
 

@@ -42,6 +42,8 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "WEBP": {"lossless": True, "method": 0},
 }
 _MAX_WEBP_SIDE = 16383
+# JPEG holds no more.
+_MAX_EXIF_BYTES = 65_500
 
 
 def undistort_photo(undistorter: Undistorter, source: Path, target: Path) -> Iterator[str]:
@@ -81,8 +83,9 @@ def _save_tagged(pixels: Pixels, orientation: int, kind: str, source: Path, targ
             image = image.convert("LA")
         profile = original.info.get("icc_profile") if original.mode != "CMYK" else None
         # In a TIFF, the same tags also describe how the pixels are stored.
-        if "TIFF" not in (original.format, kind):
-            exif.load(Image.Image.getexif(original).tobytes())
+        block = b"" if "TIFF" in (original.format, kind) else Image.Image.getexif(original).tobytes()
+        if len(block) < _MAX_EXIF_BYTES:
+            exif.load(block)
     if orientation != 1:
         exif[ExifTags.Base.Orientation] = orientation
     tags = {"exif": exif} if len(exif) else {}

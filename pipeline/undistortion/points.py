@@ -22,8 +22,12 @@ from .resampling import Undistorter
 # A corner file has both, and there X and Y lie on the board.
 _COLUMNS = (("u", "v"), ("x", "y"))
 _NUMBER = r"[+-]?[\d.]++(?:,\d++)?(?:[eE][+-]?\d++)?"
+# A spreadsheet's #N/A or #DIV/0! is a bad value, not a comment.
+_COMMENT = re.compile(r"[ \t]*#(?!N/A|[A-Z/0]+[!?]).*")
 # Two numbers a line need no header.
-_BARE_PAIR = re.compile(rf"(?m)\A(?:[ \t]*(?:#.*)?\n)*+ *+{_NUMBER}[,;\t ]++{_NUMBER}[,;\t ]*$")
+_BARE_PAIR = re.compile(
+    rf"(?m)\A(?:(?:{_COMMENT.pattern}|[ \t]*)\n)*+ *+{_NUMBER}[,;\t ]++{_NUMBER}[,;\t ]*$"
+)
 _FORMULA = re.compile(r"[=@]|[+-](?![\d.,]*(?:[eE][+-]?\d+)?$)")
 
 
@@ -53,8 +57,8 @@ def undistort_points(undistorter: Undistorter, source: Path, target: Path) -> It
 
 def _read(source: Path) -> tuple[Table, tuple[str, str]]:
     text = read_text(source)
-    if _BARE_PAIR.match(text):
-        return _bare_table(source, text), _COLUMNS[0]
+    if _BARE_PAIR.match(unquoted := text.replace('"', "")):
+        return _bare_table(source, unquoted), _COLUMNS[0]
     for columns in _COLUMNS:
         try:
             return parse_table(source, text, columns), columns
@@ -68,7 +72,7 @@ def _bare_table(source: Path, text: str) -> Table:
     check_count(str(source), text.count("\n"), MAX_CORNERS, "rows")
     table = Table(source, list(_COLUMNS[0]), [], [], [])
     for number, line in enumerate(text.split("\n"), 1):
-        if line.lstrip().startswith("#"):
+        if _COMMENT.match(line):
             table.notes.append(line)
         elif cells := _split(line):
             if len(cells) != 2:

@@ -28,7 +28,11 @@ def write(camera: Camera, details: Details) -> str:
 
 def read(root: Entry) -> Readers:
     groups = {name: root[name] for name in root.names() if name in root}
-    return {name: partial(_camera, group) for name, group in groups.items() if "camera_model" in group}
+    return {
+        name: partial(_camera, group)
+        for name, group in groups.items()
+        if "camera_model" in group or "intrinsics" in group
+    }
 
 
 def _camera(group: Entry) -> Stored:

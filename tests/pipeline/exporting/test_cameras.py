@@ -1,5 +1,6 @@
 """Camera files against the programs that read them."""
 
+import contextlib
 import re
 from dataclasses import replace
 
@@ -10,7 +11,7 @@ import yaml
 from real_readers import READERS, ros_rewrite
 from scenes import FISHEYE, ODIS, SIMPLE, simulate
 
-from lenswright.distortion import Camera
+from lenswright.distortion import Camera, ModelError
 from lenswright.distortion.difference import pixel_grid
 from lenswright.distortion.field import Field
 from lenswright.pipeline import Calibration, calibrate, load
@@ -132,6 +133,12 @@ def test_a_rational_refit_has_no_pole_or_fold_in_the_image(tmp_path, camera):
 def test_a_camera_that_folds_is_followed_closely(tmp_path):
     folded = Camera("radial:2", (1280, 960), 400, 400, 640, 480, (-0.1,), skew=0.01)
     assert export(folded, tmp_path, "kalibr").error.largest < 0.05
+
+
+@pytest.mark.parametrize("change", [{"cx": 1e5}, {"coefficients": (1e20, -1e25)}, {"fx": 1e29}])
+def test_an_absurd_camera_is_refused_or_gets_its_true_error(tmp_path, change):
+    with contextlib.suppress(ModelError):
+        assert export(replace(SIMPLE, model="radial:3", **change), tmp_path, "kalibr").error.largest > 0
 
 
 def test_a_pinhole_format_says_what_it_cannot_hold(run, tmp_path):

@@ -163,6 +163,12 @@ def test_one_of_kalibrs_cameras(tmp_path):
         (ROS + "image_width: 320", "'image_width' twice"),
         (ROS[: ROS.index("distortion_model")], "distortion_coefficients is missing"),
         (ROS[: ROS.index("240.75")], "cut short"),
+        (ROS.replace("  cols", "\t\tcols", 1), "line 6.*tabs"),
+        (
+            KALIBR[KALIBR.index("cam1") :].replace("camera_model", "m").replace("*size", "[6, 4]"),
+            "camera_model is missing",
+        ),
+        ('// mine\n{"format_version": 1}', "not valid JSON at line 1"),
         ("view,X,Y,Z,u,v\n", "holds no camera"),
         ("\xff\x00\x01\x02\x00\x00\x03\x04\x05", "holds no camera"),
         ("\n", "is empty"),

@@ -172,3 +172,10 @@ def test_mistakes_are_named_and_change_nothing(run, arguments, status, message):
     result = run("undistort", "lens.json", *arguments.split())
     assert (result.status, {path: path.read_bytes() for path in Path().rglob("*.*")}) == (status, before)
     assert message in result.err
+
+
+def test_a_format_that_cannot_be_written_becomes_tiff(run):
+    pillow_heif = pytest.importorskip("pillow_heif")
+    pillow_heif.from_pillow(Image.fromarray(picture())).save("a.heic", quality=-1, chroma=444)
+    assert run("undistort", "pinhole.json", "a.heic", "-o", "out").status == 0
+    assert cv2.absdiff(cv2.imread("out/a.heic.tif")[..., ::-1], picture()).mean() < 1.5

@@ -23,6 +23,7 @@ def undistorted(run, content, *options, calibration="lens.json"):
     [
         "u,v\n10.5,20\n90,3.25\n",
         "10.5,20\n90,3.25",
+        '"10.5","20"\n"90","3.25"\n',
         "# from a tracker\n\n1.05e1 20\n90\t3.25\n",
         "10,5;20\n90;3,25\n",
         "Tracked points\r\nid;Y (px);X (px)\r\na;20;10,5\r\n\r\nb;3,25;90\r\n".encode("utf-16"),
@@ -56,6 +57,7 @@ def test_a_point_behind_the_lens_gets_nan(run):
     [
         ("u,v\n1,2\n3,oops\n", "line 3"),
         ("1,2\n3,4,5\n", "line 2"),
+        ("1,2\n#DIV/0!,4\n", "line 2"),
         ("a,b\n1,2\n", "u and v, or x and y"),
         ("# image_size: 640x480\nu,v\n1,2\n", "640x480, but the camera is for 96x64"),
         ("u,v,u_undistorted\n1,2,3\n", "already has"),
