@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
-import time
 import tracemalloc
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
 import cv2
 import numpy as np
+from measuring import Job, race
 
 from lenswright.distortion import Camera
 
-_REPEATS = 7
 _CONVERGED = (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 1000, 1e-8)
 
 
-def jobs(data: Path | None) -> Iterator[tuple[str, float, float, float]]:
-    """Name, our seconds, the peer's seconds and the target ratio. No data is needed."""
+def jobs(data: Path | None) -> Iterator[Job]:
+    """No data is needed."""
     # A pincushion lens leaves pixels with no source, which we mask and OpenCV does not.
     for lens, (k1, k2) in {"barrel": (-0.25, 0.08), "pincushion": (0.1, 0.02)}.items():
         camera = _camera("geometric:4", (k1, k2, 0.96 * k1, k2))
@@ -32,7 +31,7 @@ def jobs(data: Path | None) -> Iterator[tuple[str, float, float, float]]:
             camera.image_size,
             cv2.CV_32FC1,
         )
-        yield f"12 MP maps, geometric:4, {lens}", *_race(camera.undistortion_maps, peer), 1.5
+        yield f"12 MP maps, geometric:4, {lens}", *race(camera.undistortion_maps, peer), 1.5
 
     pixels = np.random.default_rng(0).uniform(0, (3999, 2999), (1_000_000, 1, 2))
     # OpenCV's coefficients describe the very same lenses.
@@ -46,7 +45,7 @@ def jobs(data: Path | None) -> Iterator[tuple[str, float, float, float]]:
         )
         yield (
             f"1 million points, {name} inverse",
-            *_race(partial(camera.undistort_points, pixels), peer),
+            *race(partial(camera.undistort_points, pixels), peer),
             0.33,
         )
 
@@ -62,18 +61,12 @@ def memory() -> Iterator[tuple[str, float, float]]:
         maps = make("full")
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-        yield f"45 MP {name} maps", peak / (maps.map_x.nbytes + maps.map_y.nbytes), 2.0
+        yield (
+            f"45 MP {name} maps, peak memory over their size",
+            peak / (maps.map_x.nbytes + maps.map_y.nbytes),
+            2.0,
+        )
 
 
 def _camera(model: str, coefficients: tuple[float, ...]) -> Camera:
     return Camera(model, (4000, 3000), 3000, 3000, 2010, 1490, coefficients)
-
-
-def _race(ours: Callable[[], object], peer: Callable[[], object]) -> tuple[float, float]:
-    """The best time of each. They take turns, so that both meet the same load."""
-    times = np.empty((_REPEATS, 2))
-    for repeat, side in np.ndindex(times.shape):
-        start = time.perf_counter()
-        (ours, peer)[side]()
-        times[repeat, side] = time.perf_counter() - start
-    return float(times[:, 0].min()), float(times[:, 1].min())

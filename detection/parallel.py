@@ -9,8 +9,7 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import TypeVar
 
-from threadpoolctl import threadpool_limits
-
+from .blas import single_threaded_blas
 from .errors import DetectionError
 
 Task = TypeVar("Task")
@@ -38,11 +37,14 @@ def run_all(
     jobs = jobs or min(cores, _MAX_DEFAULT_THREADS)
     pool = ThreadPoolExecutor(jobs)
     try:
-        # The matrices are small, and BLAS's own threads would only compete with ours.
-        with threadpool_limits(1, user_api="blas"):
-            return _run_on(pool, work, tasks, 2 * jobs, on_done)
+        return _run_on(pool, work, tasks, 2 * jobs, on_done)
     finally:
         pool.shutdown(wait=False)
+
+
+def _in_worker(work: Callable[[Task], Result], task: Task) -> Result:
+    with single_threaded_blas():
+        return work(task)
 
 
 def _run_on(
@@ -65,7 +67,7 @@ def _run_on(
 
     try:
         for index, task in enumerate(tasks):
-            future = executor.submit(work, task)
+            future = executor.submit(_in_worker, work, task)
             pending[future] = index
             future.add_done_callback(finished.put)
             wait_until_at_most(in_flight - 1)

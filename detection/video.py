@@ -29,7 +29,7 @@ _ORIENTATION_OF_ANGLE = {90: 6, 180: 3, 270: 8}
 
 
 def frame_count(path: Path) -> int:
-    with _opened(path) as capture:
+    with opened_video(path) as capture:
         return _stated_frames(path, capture) or sum(1 for _ in iter(capture.grab, False))
 
 
@@ -40,7 +40,7 @@ def candidate_count(frames: int) -> int:
 def sharp_frames(path: Path, frames: int) -> Iterator[tuple[int, Photo]]:
     """The index and grey pixels of the sharpest frame in each of about `CANDIDATES` stretches."""
     stretch = _stretch(frames)
-    with _opened(path) as capture:
+    with opened_video(path) as capture:
         orientation = _ORIENTATION_OF_ANGLE.get(round(capture.get(cv2.CAP_PROP_ORIENTATION_META)) % 360, 1)
         compared = _every(capture, math.ceil(stretch / _COMPARED))
         for _, group in groupby(compared, key=lambda frame: frame[0] // stretch):
@@ -50,7 +50,7 @@ def sharp_frames(path: Path, frames: int) -> Iterator[tuple[int, Photo]]:
 
 def read_frame(path: Path, index: int) -> Pixels:
     """One frame, in BGR."""
-    with _opened(path) as capture:
+    with opened_video(path) as capture:
         if _stated_frames(path, capture):
             capture.set(cv2.CAP_PROP_POS_FRAMES, index)
         else:  # Without a length there is no index to seek by.
@@ -62,7 +62,7 @@ def read_frame(path: Path, index: int) -> Pixels:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[cv2.VideoCapture]:
+def opened_video(path: Path) -> Iterator[cv2.VideoCapture]:
     check_file(path, sys.maxsize)
     name = str(path.absolute())
     if name != name.encode(errors="replace").decode():

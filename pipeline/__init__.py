@@ -8,13 +8,20 @@ from .errors import CalibrationError, FileError
 if TYPE_CHECKING:
     from .calibration import calibrate
     from .comparison import compare
+    from .exporting import export
     from .formats import load
     from .result import Calibration
 
-__all__ = ["Calibration", "CalibrationError", "FileError", "calibrate", "compare", "load"]
+__all__ = ["Calibration", "CalibrationError", "FileError", "calibrate", "compare", "export", "load"]
 
 # Imported on first use, so that `lenswright --help` does not wait for OpenCV and SciPy.
-_HOMES = {"Calibration": ".result", "calibrate": ".calibration", "compare": ".comparison", "load": ".formats"}
+_HOMES = {
+    "Calibration": ".result",
+    "calibrate": ".calibration",
+    "compare": ".comparison",
+    "export": ".exporting",
+    "load": ".formats",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -75,7 +75,10 @@ def _result(
     observations: Observations, outcome: Outcome, reasons: dict[int, str], plain: bool
 ) -> Calibration:
     corners, state = outcome.corners, outcome.state
-    camera = state.lens.camera(corners.image_size)
+    try:
+        camera = state.lens.camera(corners.image_size)
+    except ModelError as error:
+        raise CalibrationError(f"The fit diverged. {error} Check the corners and the image size.") from None
     residuals = state.residuals(corners)
     squares = np.where(corners.kept, (residuals * residuals).sum(axis=0), 0).sum(axis=1)
     view_rms = np.sqrt(squares / corners.kept.sum(axis=1)).tolist()

@@ -58,7 +58,7 @@ def parse_csv(path: Path, text: str) -> tuple[list[View], tuple[int, int] | None
                     f"{table.lines[earlier]}. Give each photo its own name, or delete one of the rows."
                 )
         views.append(_view(label, values[list(first.values())]))
-    return views, _stated_size(path, table.notes)
+    return views, stated_size(path, table.notes)
 
 
 def _view(label: str, values: np.ndarray) -> View:
@@ -69,7 +69,7 @@ def _view(label: str, values: np.ndarray) -> View:
     return View(name, values[:, :3].copy(), values[:, 3:].copy(), anchored=anchored, ambiguous=not anchored)
 
 
-def _stated_size(path: Path, notes: list[str]) -> tuple[int, int] | None:
+def stated_size(path: Path, notes: list[str]) -> tuple[int, int] | None:
     sizes = set()
     for note in notes:
         if label := _SIZE_LINE.search(note):

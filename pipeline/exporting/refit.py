@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
+from ...detection.blas import single_threaded_blas
 from ...distortion import Camera, ModelError
 from ...distortion.arrays import Array
 from ...distortion.framing import WIDEST
@@ -49,7 +49,7 @@ def closest_camera(calibration: Calibration, models: Sequence[str]) -> tuple[Cam
     best: tuple[Camera, RefitError] | None = None
     simpler: Camera | None = None
     # The matrices are so small that BLAS threads would only wait for each other.
-    with threadpool_limits(1):
+    with single_threaded_blas():
         for model in models:
             on_angle = find_model(model).on_angle
             fits = _safe_fits(camera, model, _held(coarse, model), None if on_angle else simpler)

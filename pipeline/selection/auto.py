@@ -80,7 +80,13 @@ def choose(corners: Corners, guide: State, executor: Executor | None, *, extras:
     best = min(sound, key=lambda trial: sound[trial].held_out.mean)
     tied = [trial for trial, fit in sound.items() if not sound[best].held_out.beats(fit.held_out)]
     least_masked = min(trial.masked for trial in tied)
-    chosen = next(trial for trial in tied if trial.masked <= least_masked + 0.005)
+    tied = [trial for trial in tied if trial.masked <= least_masked + 0.005]
+    simplest = {
+        t: sound[t].held_out for t in tied if t.candidate.coefficients == tied[0].candidate.coefficients
+    }
+    chosen = next(
+        t for t, own in simplest.items() if not any(other.leads(own) for other in simplest.values())
+    )
     reason = _explain(chosen.candidate, best.candidate, ranking)
     choice = Choice(sound[chosen], ranking, reason)
     return _with_extras(corners, choice) if extras and len(corners) >= MANY_VIEWS else choice
@@ -140,7 +146,10 @@ def _explain(chosen: Candidate, best: Candidate, ranking: tuple[Candidate, ...])
     if chosen is best:
         tried = sum(candidate.held_out is not None for candidate in ranking)
         return f"Of {tried} formulas, {chosen.model} has the least error on held-out views, {error}."
-    merit = "is valid over more of the image" if ranking.index(chosen) > ranking.index(best) else "is simpler"
+    if ranking.index(chosen) > ranking.index(best):
+        merit = "is valid over more of the image"
+    else:
+        merit = "is simpler" if chosen.coefficients < best.coefficients else "is more widely supported"
     return (
         f"{chosen.model} {merit} than {best.model} ({best.held_out:.4g} px on held-out views), "
         f"and its error of {error} is the same within noise."

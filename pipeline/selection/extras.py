@@ -20,6 +20,7 @@ MANY_VIEWS = 8
 """Needed for the parts with hundreds of parameters: the field, and the corners' own offsets."""
 MOST_BOARD_CORNERS = 200
 """Past this, single corners' errors average out, and fitting them would take long."""
+_CORNERS_PER_TERM = 20
 _CORNER_SPREADS = (1e-4, 4e-4, 2e-3)
 _FIELD_SPREADS = (0.1, 0.3, 1.0, 4.0)
 
@@ -40,9 +41,12 @@ def with_smooth_board(corners: Corners, state: State) -> tuple[State, float | No
 
     The second result is a stretch that the views suggest but do not establish, as a share of the width.
     """
-    boards = [None, BoardModel(corners, BOW), BoardModel(corners, BOW + WAVES)]
+    ample = corners.kept.sum() >= _CORNERS_PER_TERM * len(BOW + WAVES)
+    boards = [None, BoardModel(corners, BOW), *([BoardModel(corners, BOW + WAVES)] if ample else [])]
     fits = [scored(corners, state.with_board(board)) for board in boards]
     best = next(fit for fit in fits if not any(other.held_out.beats(fit.held_out) for other in fits))
+    if not ample:
+        return best.state, None
     terms = best.state.board.terms if best.state.board else BOW
     stretched = scored(corners, best.state.with_board(BoardModel(corners, terms + STRETCH)))
     if not stretched.held_out.beats(best.held_out):

@@ -36,9 +36,12 @@ class HeldOut:
         """Whether this error is lower by more than noise: one standard error, with views as the samples."""
         gains = other.view_errors - self.view_errors
         standard_error = gains.std(ddof=1) / np.sqrt(len(gains))
-        # Chance gains scale as 1 / corners. The cap keeps one erratic view from hiding a clear gain.
-        least = max(3 / self.corners, by_share) * self.mean + 1e-6
-        return bool(gains.mean() > max(least, min(standard_error, 0.01 * self.mean)))
+        # The cap keeps one erratic view from hiding a clear gain.
+        return self.leads(other, by_share) and bool(gains.mean() > min(standard_error, 0.01 * self.mean))
+
+    def leads(self, other: HeldOut, by_share: float = 0.002) -> bool:
+        """Whether this error is lower by more than an idle coefficient gains, which scales as 1 / corners."""
+        return other.mean - self.mean > max(3 / self.corners, by_share) * self.mean + 1e-6
 
 
 class Folds:

@@ -30,7 +30,7 @@ class Fit:
 def refine(
     corners: Corners, start: State, tolerance: float = EXACT, evaluations: int = 300, *, hold_fx: bool = False
 ) -> Fit:
-    """The nearest minimum. Its cost is never above the start's."""
+    """The nearest minimum. Only steps that lower the cost are taken."""
     problem = _Problem(corners, start, tolerance, hold_fx)
     least_squares(
         problem.residual,
@@ -41,9 +41,15 @@ def refine(
         gtol=1e-15,
         max_nfev=evaluations,
     )
-    best = problem.best
-    poses = best.state.poses.moved(best.pose_steps())
-    return Fit(replace(best.state, poses=poses), problem.best_cost)
+    best, steps = problem.best, problem.best.pose_steps()
+    if np.abs(steps).max() < 1e-3:
+        return Fit(replace(best.state, poses=best.state.poses.moved(steps)), problem.best_cost)
+    # The poses' last step is too long to take on trust.
+    settled = settle_poses(corners, best.state, slack=tolerance, rounds=10)
+    prior, vector = start.prior(), settled.state.vector
+    return Fit(
+        settled.state, float(settled.view_costs.sum() + (0 if prior is None else vector @ prior @ vector))
+    )
 
 
 def settle_poses(corners: Corners, state: State, slack: float, rounds: int) -> Linearisation:

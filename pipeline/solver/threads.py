@@ -2,41 +2,24 @@
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
-from contextlib import ExitStack, contextmanager
-from functools import cache
-from typing import Any, TypeVar
+from contextlib import contextmanager
+from typing import TypeVar
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
+
+from ...detection.blas import single_threaded_blas
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_lock, _limits, _users = threading.Lock(), ExitStack(), 0
-
 
 @contextmanager
 def numerics() -> Iterator[None]:
-    """One BLAS thread, which is faster on these small matrices and gives the same digits on any core count.
-
-    Floating-point warnings are off: trial steps overflow, and the solver tests for that itself.
-    """
-    global _users
-    with _lock:
-        if not _users:
-            _limits.enter_context(_controller().limit(limits=1, user_api="blas"))
-        _users += 1
-    try:
-        with np.errstate(all="ignore"):
-            yield
-    finally:
-        with _lock:
-            _users -= 1
-            if not _users:
-                _limits.close()
+    """Floating-point warnings are off: trial steps overflow, and the solver tests for that itself."""
+    with single_threaded_blas(), np.errstate(all="ignore"):
+        yield
 
 
 def run_each(
@@ -58,8 +41,3 @@ def run_each(
 def _in_worker(task: Callable[[Item], Result], item: Item) -> Result:
     with numerics():
         return task(item)
-
-
-@cache
-def _controller() -> Any:
-    return ThreadpoolController()

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...detection.corner_files.spreadsheet import _stated_size
+from ...detection.corner_files.spreadsheet import stated_size
 from ...detection.errors import DetectionError
 from ...detection.limits import MAX_CORNERS, check_count
 from ...detection.tables import Table, parse_table
@@ -34,7 +34,7 @@ _FORMULA = re.compile(r"[=@]|[+-](?![\d.,]*(?:[eE][+-]?\d+)?$)")
 def undistort_points(undistorter: Undistorter, source: Path, target: Path) -> Iterator[str]:
     """Write `target`, and yield what the user should know."""
     table, columns = _read(source)
-    if size := _stated_size(source, table.notes):
+    if size := stated_size(source, table.notes):
         undistorter.check_size(source, size)
     added = [f"{column}_undistorted" for column in columns]
     if any(map(table.has, added)):

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...detection.errors import DetectionError
 from ...detection.photos.photo import Pixels
-from ...detection.video import _opened, frame_count
+from ...detection.video import frame_count, opened_video
 from ..errors import FileError
 from ..files import replacing
 from .resampling import Undistorter, turned_upright
@@ -33,7 +33,7 @@ def undistort_video(
 ) -> Iterator[str]:
     """Write `target`, and yield what the user should know."""
     stated = frame_count(source)
-    with _opened(source) as capture, replacing(target) as draft:
+    with opened_video(source) as capture, replacing(target) as draft:
         layout, rate = _tag(capture, cv2.CAP_PROP_CODEC_PIXEL_FORMAT), capture.get(cv2.CAP_PROP_FPS)
         turn = _TURNS.get(round(capture.get(cv2.CAP_PROP_ORIENTATION_META)) % 360)
         codec = _CODECS[target.suffix.lower()]
@@ -97,7 +97,7 @@ def _open_writer(draft: Path, codec: str, rate: float, frame: Pixels) -> cv2.Vid
 def _check_complete(draft: Path, count: int) -> None:
     """OpenCV's writer does not report a failed write."""
     try:
-        with _opened(draft) as capture:
+        with opened_video(draft) as capture:
             # Packets are counted without being decoded.
             capture.set(cv2.CAP_PROP_FORMAT, -1)
             complete = sum(1 for _ in iter(capture.grab, False)) >= count

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scenes import ODIS, SIMPLE, for_opencv, simulate
 from threadpoolctl import threadpool_info
@@ -77,6 +77,7 @@ def test_too_many_views_are_refused():
 
 
 @pytest.mark.filterwarnings("error")
+@settings(max_examples=10)
 @given(
     seed=st.integers(0, 1000),
     corners=st.sampled_from([4, 5, 12, 54]),

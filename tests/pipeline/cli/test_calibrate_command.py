@@ -4,7 +4,7 @@ import shutil
 import cv2
 import numpy as np
 import pytest
-from scenes import SIMPLE, simulate
+from scenes import SIMPLE, for_opencv, simulate
 
 from lenswright.pipeline import load
 
@@ -28,7 +28,10 @@ def test_real_photos_end_in_straight_rows(run, data, tmp_path):
         rows = cv2.cornerSubPix(image, corners, (7, 7), (-1, -1), (3, 40, 1e-3)).reshape(6, 9, 2)
         return max(np.linalg.svd(row - row.mean(axis=0))[1][1] / 3 for row in rows)
 
-    assert bend(cv2.remap(photo, maps["map_x"], maps["map_y"], cv2.INTER_CUBIC)) < 0.2 < 1 < bend(photo)
+    # What OpenCV's own calibration leaves is the print's error and the corners' noise.
+    _, matrix, k, *_ = cv2.calibrateCamera(*for_opencv(result.observations), None, None)
+    ours = bend(cv2.remap(photo, maps["map_x"], maps["map_y"], cv2.INTER_LINEAR))
+    assert ours < min(bend(cv2.undistort(photo, matrix, k)) + 0.1, bend(photo) / 5)
 
 
 def test_a_corrupt_photo_is_named_and_the_corner_file_gives_the_same_camera(run, samples, tmp_path):

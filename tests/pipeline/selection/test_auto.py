@@ -56,7 +56,7 @@ def test_a_field_is_kept_for_what_no_formula_captures():
         frozen_errors(result.camera, unseen.views).mean()
         < 0.25 * frozen_errors(formula.camera, unseen.views).mean()
     )
-    assert result.camera.fx == pytest.approx(formula.camera.fx, rel=2e-3)
+    assert result.camera.fx == pytest.approx(SIMPLE.fx, rel=2e-3)
 
 
 def test_the_field_dies_away_outside_the_covered_area():

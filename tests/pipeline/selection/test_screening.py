@@ -44,7 +44,7 @@ def test_corners_in_no_order_at_all_are_refused():
 
 def test_bow_and_print_error_are_recovered():
     board = flat_board()
-    x, y, _ = (board - board.mean(axis=0)).T
+    x = board[:, 0] - board[:, 0].mean()
     printed = (
         board + np.c_[0.004 * x, 0 * x, 1e-4 * x * x] + np.random.default_rng(0).normal(0, 0.08, board.shape)
     )

@@ -27,6 +27,7 @@ def test_the_reduced_equations_are_the_schur_complement_of_a_numeric_jacobian():
     rest = (
         columns[:, 18:] - columns[:, :18] @ np.linalg.lstsq(columns[:, :18], columns[:, 18:], rcond=None)[0]
     )
-    sizes = np.linalg.norm(columns[:, 18:], axis=0) + 1e-3
+    # The floor is for control points that no corner touches, whose columns are rounding alone.
+    sizes = np.linalg.norm(columns[:, 18:], axis=0) + 1
     misfit = (Linearisation(corners, state).reduced() - rest.T @ rest) / np.outer(sizes, sizes)
-    assert np.abs(misfit).max() < 1e-5
+    assert np.abs(misfit).max() < 1e-6

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import os
 import tempfile
-import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
 import cv2
 import numpy as np
+from measuring import Job, real_data, seconds
 
 from lenswright.detection import detect
 from lenswright.detection.render import board_points, render_photo
@@ -79,8 +78,7 @@ def rendered(count: int, size: Size, blur: float, noise: float) -> Iterator[tupl
         yield photo, truth.reshape(-1, 2)
 
 
-def jobs(data: Path | None) -> Iterator[tuple[str, float, float, float]]:
-    """Job, our seconds, the peer's seconds, and the ratio aimed for."""
+def jobs(data: Path | None) -> Iterator[Job]:
     with tempfile.TemporaryDirectory() as scratch:
         if data is None:
             for index, (photo, _) in enumerate(rendered(12, (1280, 960), 1.0, 3.0)):
@@ -90,17 +88,11 @@ def jobs(data: Path | None) -> Iterator[tuple[str, float, float, float]]:
             sets = {data / "photos" / name: size for name, size in CHECKERBOARDS.items()}
         peer = given = inferred = 0.0
         for folder, size in sets.items():
-            peer += _seconds(partial(_opencv_corners, folder, size, sector))
-            given += _seconds(partial(detect, folder, board="{}x{}".format(*size)))
-            inferred += _seconds(partial(detect, folder))
+            peer += seconds(partial(_opencv_corners, folder, size, sector))
+            given += seconds(partial(detect, folder, board="{}x{}".format(*size)))
+            inferred += seconds(partial(detect, folder))
     yield "detection, board size given", given, peer, 0.33
     yield "detection, board size inferred", inferred, peer, 0.6
-
-
-def _seconds(job: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    job()
-    return time.perf_counter() - start
 
 
 def _opencv_corners(
@@ -151,9 +143,7 @@ def _print_rendered() -> None:
 
 
 if __name__ == "__main__":
-    if folder := os.environ.get("LENSWRIGHT_DATA"):
-        _print_real(Path(folder))
-    else:
-        print("LENSWRIGHT_DATA does not name the folder of real photos, so only rendered ones are used.")
+    if folder := real_data():
+        _print_real(folder)
     print("\nCorner error on rendered photos, RMS in pixels:\n")
     _print_rendered()

@@ -1,0 +1,40 @@
+"""What the benchmarks share: the real data, the clock, and tables."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+import numpy as np
+
+Job = tuple[str, float, float, float | None]
+"""A name, our seconds, the peer's seconds, and the ratio aimed for."""
+
+
+def real_data() -> Path | None:
+    folder = os.environ.get("LENSWRIGHT_DATA")
+    if not folder:
+        print("LENSWRIGHT_DATA does not name the folder of real data, so only simulated data is used.\n")
+    return Path(folder) if folder else None
+
+
+def seconds(job: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    job()
+    return time.perf_counter() - start
+
+
+def race(ours: Callable[[], object], peer: Callable[[], object], repeats: int = 7) -> tuple[float, float]:
+    """The best time of each. They take turns, so that both meet the same load."""
+    best = np.min([(seconds(ours), seconds(peer)) for _ in range(repeats)], axis=0)
+    return float(best[0]), float(best[1])
+
+
+def print_table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
+    titles = list(header)
+    print("|", " | ".join(titles), "|\n" + "|---" * len(titles) + "|")
+    for row in rows:
+        print("|", " | ".join(map(str, row)), "|", flush=True)
+    print()
