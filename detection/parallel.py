@@ -7,6 +7,7 @@ import queue
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from typing import TypeVar
 
 from .blas import single_threaded_blas
@@ -67,7 +68,7 @@ def _run_on(
 
     try:
         for index, task in enumerate(tasks):
-            future = executor.submit(_in_worker, work, task)
+            future = executor.submit(partial(_in_worker, work), task)
             pending[future] = index
             future.add_done_callback(finished.put)
             wait_until_at_most(in_flight - 1)

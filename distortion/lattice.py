@@ -31,6 +31,12 @@ class Lattice:
         x, y = self.nodes
         return self.rough | ~_all_in_window((x > 1) & (x < last[0] - 1) & (y > 1) & (y < last[1] - 1), 4)
 
+    def wholly_outside(self, last: Array) -> Flags:
+        """The smooth cells whose nodes all lie beyond one and the same edge of that range."""
+        x, y = self.nodes
+        sides = (x < -1, x > last[0] + 1, y < -1, y > last[1] + 1, np.isnan(x))
+        return np.asarray(~self.rough & np.any([_all_in_window(side, 4) for side in sides], axis=0))
+
 
 def coarsest_lattice(mapping: Mapping, size: tuple[int, int]) -> Lattice:
     """Halve the cells until computing the rough ones pixel by pixel is cheaper than halving them again."""

@@ -12,6 +12,7 @@ _MAX_STEPS = 200
 _SMALLEST_SHARE = 1e-3
 
 
+@np.errstate(all="ignore")
 def newton_inverse(
     linearise: Callable[[Array, Array], tuple[Array, Array, Array]], xd: Array, yd: Array, limit: float
 ) -> Pair:

@@ -24,7 +24,7 @@ MASKED = -16.0
 EDGE_SLACK = 1e-3
 """A position this little outside the source is moved onto its edge."""
 
-_STRIP = 128
+_STRIP = 256
 # BLAS would start threads of its own for a longer product, and they would compete with ours.
 _LONGEST_PRODUCT = 2048
 _MAX_THREADS = 4
@@ -36,7 +36,11 @@ def tabulate(mapping: Mapping, size: tuple[int, int], source_size: tuple[int, in
     with np.errstate(all="ignore"):
         lattice = coarsest_lattice(mapping, size)
     cell, doubtful = lattice.cell, lattice.outside_or_near(last)
+    outside = lattice.wholly_outside(last)
+    # The last column of cells may be cut short, so its blocks overlap their neighbours.
+    outside[:, -1] = False
     tables = [np.empty((len(doubtful) * cell, size[0]), np.float32) for _ in range(2)]
+    blocks = [sliding_window_view(table, (cell, min(cell, size[0])), writeable=True) for table in tables]
 
     def fill(top: int) -> None:
         strips = [table[top : top + _STRIP] for table in tables]
@@ -44,9 +48,10 @@ def tabulate(mapping: Mapping, size: tuple[int, int], source_size: tuple[int, in
         with np.errstate(all="ignore"):
             for strip, nodes in zip(strips, lattice.nodes, strict=True):
                 _interpolate(nodes[first : end + 3], cell, strip)
-            _compute(mapping, lattice.rough[first:end], cell, top, strips)
-            for start, stop in _flagged_columns(doubtful[first:end]) * cell:
-                _mask([strip[:, start:stop] for strip in strips], last)
+            if lattice.rough[first:end].any():
+                _compute(mapping, lattice.rough[first:end], cell, top, strips)
+            if doubtful[first:end].any():
+                _mask([table[top:] for table in blocks], outside[first:end], doubtful[first:end], last)
 
     with ThreadPoolExecutor(min(os.cpu_count() or 1, _MAX_THREADS)) as pool:
         list(pool.map(fill, range(0, size[1], _STRIP)))
@@ -67,7 +72,9 @@ def _weights(cell: int) -> Array:
 
 def _interpolate(nodes: Array, cell: int, strip: Table) -> None:
     weights, width = _weights(cell), strip.shape[1]
-    across = (sliding_window_view(nodes, 4, axis=1).copy() @ weights).reshape(len(nodes), -1)[:, :width]
+    across = (
+        np.stack([nodes[:, :-3], nodes[:, 1:-2], nodes[:, 2:-1], nodes[:, 3:]], axis=-1) @ weights
+    ).reshape(len(nodes), -1)[:, :width]
     # Down the rows, float32 is enough if the large term is added last, after its own rounding error.
     own = across[1:-2]
     terms = np.empty((len(own), 5, width), np.float32)
@@ -91,17 +98,18 @@ def _compute(mapping: Mapping, cells: Flags, cell: int, top: int, strips: list[T
         strips[0][rows, columns], strips[1][rows, columns] = mapping(columns.astype(float), rows + float(top))
 
 
-def _flagged_columns(cells: Flags) -> NDArray[np.intp]:
-    """(n, 2): where each run of columns with a flagged cell starts and stops."""
-    return np.flatnonzero(np.diff(cells.any(axis=0), prepend=False, append=False)).reshape(-1, 2)
-
-
-def _mask(parts: list[Table], last: Array) -> None:
-    # NumPy is several times faster on a contiguous copy.
-    both = np.array(parts)
+def _mask(blocks: list[Table], outside: Flags, doubtful: Flags, last: Array) -> None:
+    """`blocks[axis][row, column]` is the cell with its corner at that pixel. The flags are by cell."""
+    cell = blocks[0].shape[2]
+    rows, columns = (cell * index for index in np.nonzero(outside))
+    for table in blocks:
+        table[rows, columns] = MASKED
+    rows, columns = (cell * index for index in np.nonzero(doubtful & ~outside))
+    columns = np.minimum(columns, blocks[0].shape[1] - 1)
+    both = np.array([table[rows, columns] for table in blocks])
     inside = np.ones(both.shape[1:], bool)
     for values, end in zip(both, last.tolist(), strict=True):
         inside &= (values >= -EDGE_SLACK) & (values <= end + EDGE_SLACK)
         values.clip(0, end, out=values)
     np.copyto(both, MASKED, where=~inside)
-    parts[0][...], parts[1][...] = both
+    blocks[0][rows, columns], blocks[1][rows, columns] = both

@@ -80,12 +80,21 @@ def check_view(framing: FramingName, fov: float | None) -> None:
         raise typer.BadParameter("a flat image spans between 0 and 180 degrees.", param_hint="--fov")
 
 
+def load_and_warn(path: Path, image_size: tuple[int, int] | None, camera: str | None) -> Calibration:
+    from ..formats import load
+
+    calibration = load(path, image_size=image_size, camera=camera)
+    for finding in calibration.findings:
+        if finding.code == "assumed_model":
+            warn(finding.message)
+    return calibration
+
+
 def load_adapted(
     path: Path, image_size: str | None, camera: str | None, crop: str | None, resize: str | None
 ) -> Calibration:
     """The calibration, for photos that were cropped and scaled as the options say."""
     from ..exporting.adapting import with_camera
-    from ..formats import load
 
     stated, scaled = parse_size(image_size, "--image-size"), parse_size(resize, "--resize")
     part = crop and re.fullmatch(_SIZE + r"(?:\+(\d{1,9})\+(\d{1,9}))?", crop)
@@ -93,7 +102,7 @@ def load_adapted(
         raise typer.BadParameter(
             f"{crop!r} is not a part like 1280x720 or 1280x720+0+120.", param_hint="--crop"
         )
-    calibration = load(path, image_size=stated, camera=camera)
+    calibration = load_and_warn(path, stated, camera)
     adapted = calibration.camera
     if part:
         adapted = adapted.cropped(

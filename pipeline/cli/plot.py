@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from .camera_options import CameraName, ImageSize, parse_size
+from .camera_options import CameraName, ImageSize, load_and_warn, parse_size
 from .terminal import say
 
 
@@ -34,11 +34,10 @@ def plot(
     from ..drawing import write_figures
     from ..drawing.disagreement import describe_differences, write_difference_figures
     from ..files import check_folder
-    from ..formats import load
 
     size = parse_size(image_size, "--image-size")
     check_folder(output)
-    loaded = [load(path, image_size=size, camera=camera) for path in calibrations]
+    loaded = [load_and_warn(path, size, camera) for path in calibrations]
     if len(loaded) == 1:
         written = write_figures(loaded[0], output, file_format.value, report=True)
     else:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-from ...detection.errors import DetectionError
+from ...detection import DetectionError, Finding
 from ...detection.text import read_text
 from ...distortion import ModelError
 from ..errors import FileError
@@ -38,7 +38,8 @@ def load(
             size = stored.image_size or image_size
             if size is None:
                 raise FileError(f"{file}: states no image size. Give it, as in --image-size 640x480.")
-            calibration = Calibration(stored.camera(size))
+            assumed = (Finding("assumed_model", f"{file}: {stored.assumption}"),) if stored.assumption else ()
+            calibration = Calibration(stored.camera(size), findings=assumed)
     except Malformed as problem:
         raise FileError(f"{file}: {problem}. Correct it, or write the file again.") from None
     except ModelError as error:

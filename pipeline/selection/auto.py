@@ -121,24 +121,23 @@ def _try(corners: Corners, guide: State, name: str) -> _Trial:
 
 
 def _with_extras(corners: Corners, choice: Choice) -> Choice:
+    """Print error comes first, or the field would be kept for imitating it."""
     formula, reason = choice.fit, choice.reason
-    trial = field_trial(corners, formula.state)
-    worthwhile = trial.held_out.beats(formula.held_out, by_share=_FIELD_GAIN)
-    fit = refitted(corners, trial) if worthwhile else None
-    lens = trial.state.lens
-    count = len(trial.state.vector) - len(formula.state.vector) + len(lens.k)
-    row = Candidate(
-        lens.model.name + FIELD, count, fit.state.rms(corners) if fit else None, trial.held_out.mean
-    )
+    base = with_corner_offsets(corners, formula)
+    trial = field_trial(corners, base.state)
+    fit = refitted(corners, trial) if trial.held_out.beats(base.held_out, by_share=_FIELD_GAIN) else None
+    if base is not formula:
+        reason += f" Fitting the board's print error brings it to {base.held_out.mean:.4g} px."
     if fit:
-        reason += f" A correction field lowers it to {trial.held_out.mean:.4g} px, and is kept."
+        reason += f" A correction field lowers that to {trial.held_out.mean:.4g} px, and is kept."
     else:
-        reason += " A correction field gains too little, and is left out."
-    smooth = fit or formula
-    final = with_corner_offsets(corners, smooth)
-    if final is not smooth:
-        reason += f" Fitting the board's print error brings it to {final.held_out.mean:.4g} px."
-    return Choice(final, (*choice.ranking, row), reason)
+        reason += " A correction field would gain too little on that, and is left out."
+    # The ranking compares models on one board, the smooth one.
+    ranked = trial if base is formula else field_trial(corners, formula.state)
+    lens, rms = ranked.state.lens, fit.state.rms(corners) if fit and base is formula else None
+    count = len(ranked.state.vector) - len(formula.state.vector) + len(lens.k)
+    row = Candidate(lens.model.name + FIELD, count, rms, ranked.held_out.mean)
+    return Choice(fit or base, (*choice.ranking, row), reason)
 
 
 def _explain(chosen: Candidate, best: Candidate, ranking: tuple[Candidate, ...]) -> str:

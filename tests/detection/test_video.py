@@ -1,3 +1,7 @@
+import os
+import subprocess
+import sys
+
 import cv2
 import numpy as np
 import pytest
@@ -39,7 +43,7 @@ def test_the_chosen_frames_spread_over_the_image(tmp_path, scene, monkeypatch):
     assert (seen.views[0].frame, seen.views[2].frame) == (0, 10)
 
 
-def test_videos_that_give_nothing(tmp_path, folder, capfd):
+def test_videos_that_give_nothing(tmp_path, folder):
     blank = write_video(tmp_path / "blank.avi", [np.zeros((480, 640), np.uint8)] * 3)
     with pytest.raises(DetectionError, match=r"blank\.avi: no checkerboard found.*3 frames"):
         detect(blank)
@@ -47,4 +51,8 @@ def test_videos_that_give_nothing(tmp_path, folder, capfd):
     reasons = {view.name: view.reason for view in detect(folder).views}
     assert "damaged" in reasons["broken.mp4"]
     assert reasons["1.png"] is None
-    assert capfd.readouterr() == ("", "")
+    # FFmpeg's log level is set once in a process, which other tests have done in this one.
+    script = "import sys; from lenswright.detection import detect; detect(sys.argv[1])"
+    env = {name: value for name, value in os.environ.items() if not name.startswith("OPENCV_")}
+    done = subprocess.run([sys.executable, "-c", script, folder], capture_output=True, env=env, check=True)
+    assert done.stdout + done.stderr == b""

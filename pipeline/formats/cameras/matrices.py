@@ -48,17 +48,24 @@ def _camera(root: Entry, label: str) -> Stored:
     if coefficients and len(coefficients) not in PINHOLE_MODELS:
         raise distortion.fault(f"has {len(coefficients)} numbers, not 4, 5, 8, 12 or 14")
     model = _stated_model(root)
+    assumption = None
     if model is None and len(coefficients) == 4 and any(coefficients):
-        raise distortion.fault(
-            "has four numbers, which could be k1 k2 p1 p2 or the k1 to k4 of cv2.fisheye",
-            "Add the entry `fisheye_model: 0` or `fisheye_model: 1` to the file.",
+        # Under the key of OpenCV's own sample they are a pinhole's, since it flags its fisheye files.
+        if "distortion_coefficients" not in root:
+            raise distortion.fault(
+                "has four numbers, which could be k1 k2 p1 p2 or the k1 to k4 of cv2.fisheye",
+                "Add the entry `fisheye_model: 0` or `fisheye_model: 1` to the file.",
+            )
+        assumption = (
+            "its four coefficients were read as k1 k2 p1 p2. If they are those of cv2.fisheye, "
+            "add the entry `fisheye_model: 1` to the file."
         )
     # Some programs pad the list with zeros, whatever the model.
     least, most = _COUNTS.get(model or "", (4, 14))
     if any(coefficients[most:]) or 0 < len(coefficients) < least:
         raise distortion.fault(f"has {len(coefficients)} numbers, which does not suit the model {model}")
     fisheye = model in ("equidistant", "fisheye")
-    return Stored(_image_size(root), [k[0], k[4], k[2], k[5]], coefficients[:most], fisheye, skew=k[1])
+    return Stored(_image_size(root), [k[0], k[4], k[2], k[5]], coefficients[:most], fisheye, k[1], assumption)
 
 
 def _stated_model(root: Entry) -> str | None:

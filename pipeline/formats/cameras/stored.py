@@ -23,6 +23,8 @@ class Stored:
     """In OpenCV's order. Those left out at the end are zero."""
     fisheye: bool = False
     skew: float = 0.0
+    assumption: str | None = None
+    """What the file left open, and how it was read."""
 
     def camera(self, image_size: tuple[int, int]) -> Camera:
         count = 4 if self.fisheye else min(n for n in PINHOLE_MODELS if n >= max(5, len(self.coefficients)))

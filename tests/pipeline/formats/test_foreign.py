@@ -76,6 +76,13 @@ def test_a_stereo_file_needs_a_camera_and_a_size(tmp_path):
     assert_projects(camera, opencv_project(RAYS, MATRIX, TERMS[:5], fisheye=False))
 
 
+def test_four_coefficients_under_opencvs_own_key_are_a_pinholes_with_a_warning(run, tmp_path):
+    entries = {"camera_matrix": MATRIX, "distortion_coefficients": np.array([TERMS[:4]])}
+    file = storage(tmp_path / "a.yml", image_width=640, image_height=480, **entries)
+    assert_projects(load(file).camera, opencv_project(RAYS, MATRIX, TERMS[:4], fisheye=False))
+    assert "fisheye_model: 1" in run("export", file, "--format", "ros", "-o", tmp_path / "b.yaml").err
+
+
 def test_four_coefficients_are_ambiguous_until_the_file_says_which(tmp_path):
     entries = {"K": MATRIX, "D": np.array([TERMS[:4]]), "width": 640, "height": 480}
     with pytest.raises(FileError, match="fisheye_model"):
