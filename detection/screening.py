@@ -35,11 +35,11 @@ def screen(shots: Sequence[Shot]) -> tuple[list[Shot], tuple[int, int], list[Fin
     if nearly:
         message = f"Used although a pixel or two off {width}x{height}: {listed(nearly)}."
         findings.append(
-            Finding("size-differs-slightly", f"{message} If they were resized, use the originals.")
+            Finding("size_differs_slightly", f"{message} If they were resized, use the originals.")
         )
     if strangers:
         message = f"Left out for not being {width}x{height}: {listed(strangers)}."
-        findings.append(Finding("size-differs", f"{message} Use the camera's own files, all in one mode."))
+        findings.append(Finding("size_differs", f"{message} Use the camera's own files, all in one mode."))
     return screened, (width, height), findings + _exif_findings([shot for shot in screened if shot.sighting])
 
 
@@ -55,10 +55,10 @@ def _exif_findings(shots: Sequence[Shot]) -> list[Finding]:
             f"Tagged to be shown rotated or mirrored: {listed(turned)}. The calibration is for the pixels as "
             "stored, so read photos without applying the tag (in OpenCV, IMREAD_IGNORE_ORIENTATION)."
         )
-        findings.append(Finding("sensor-orientation", message))
+        findings.append(Finding("sensor_orientation", message))
     examples = {round(shot.focal_length, 2): shot.name for shot in reversed(shots) if shot.focal_length}
     if len(examples) > 1:
         lengths = listed([f"{length:g} mm ({name})" for length, name in sorted(examples.items())])
         message = f"EXIF focal lengths differ: {lengths}. Use one lens at one zoom for the whole set."
-        findings.append(Finding("focal-length-differs", message))
+        findings.append(Finding("focal_length_differs", message))
     return findings

@@ -36,6 +36,19 @@ def read_text(path: str | os.PathLike[str], max_bytes: int = MAX_TEXT_BYTES) -> 
     return text.replace("\ufeff", "")
 
 
+def code_page_warning(path: Path, text: str) -> str | None:
+    """For the text that `read_text` gave: a warning if its letters beyond ASCII were a guess."""
+    if text.isascii():
+        return None
+    raw = path.read_bytes()
+    if b"\0" in raw[:4096].rstrip(b"\0") or raw.decode("utf-8", "ignore").encode() == raw:
+        return None
+    return (
+        f"{path} is not Unicode, so its letters were read as Western European. The numbers are not affected. "
+        "If names look wrong, save it as CSV UTF-8."
+    )
+
+
 def _decode(raw: bytes) -> str:
     for mark, encoding in _MARKS:
         if raw.startswith(mark):

@@ -15,7 +15,7 @@ from ..limits import MAX_CORNERS, MAX_VIEWS, check_count, check_image_size
 from ..observations import Finding, Observations, View
 from ..photos import photo_size
 from ..targets import Target
-from ..text import read_text
+from ..text import code_page_warning, read_text
 from .spreadsheet import parse_csv
 from .vnl import LEGEND, parse_vnl
 from .zhang import is_zhang_file, read_zhang
@@ -34,12 +34,15 @@ def read_corner_files(
     side, unit = parse_square(square)
     sizes = {} if image_size is None else {image_size: "--image-size"}
     views: list[View] = []
+    findings = []
     board = None
     if any(map(is_zhang_file, paths)) and all(path.suffix.casefold() == ".txt" for path in paths):
         views = read_zhang(paths)
     else:
         for path in paths:
             text = read_text(path)
+            if warning := code_page_warning(path, text):
+                findings.append(Finding("code_page", warning))
             if path.suffix.casefold() == ".vnl" or LEGEND.search(text[:4096]):
                 own, board = parse_vnl(path, text, target, side)
                 size = None if sizes else _size_of_photo(path.parent / own[0].name)
@@ -52,10 +55,9 @@ def read_corner_files(
             check_count(str(path), sum(len(view.pixels) for view in views), MAX_CORNERS, "corners")
     size = _agreed_size(paths[0], sizes)
     _check_range(paths[0], views, size)
-    findings = []
     if board is None and square is not None:
         findings.append(
-            Finding("square-ignored", "The corner file has its own scale, so --square is unused.")
+            Finding("square_ignored", "The corner file has its own scale, so --square is unused.")
         )
     names = unique_names([view.name for view in views])
     named = tuple(replace(view, name=name) for view, name in zip(views, names, strict=True))

@@ -77,7 +77,7 @@ class Charuco(Target):
             f"The markers show a board of {board.spec}, not {self.spec}, so {board.spec} was used. "
             "Check --board, which counts a ChArUco board's squares."
         )
-        return Numbering(board, views, [] if stated else [Finding("board-size", message)])
+        return Numbering(board, views, [] if stated else [Finding("board_size", message)])
 
 
 def _sighting(grey: Pixels, layout: Layout) -> Sighting | None:

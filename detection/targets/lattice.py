@@ -107,10 +107,10 @@ class LatticeTarget(Target):
             message = (
                 f"The photos show a board of {seen.spec}, not {self.spec}, so {seen.spec} was used.{why}"
             )
-            findings.append(Finding("board-size", f"{message} Check --board."))
+            findings.append(Finding("board_size", f"{message} Check --board."))
         if not certain:
             message = f"No photo shows the whole board with room around it; it is at least {seen.spec}."
-            findings.append(Finding("board-cropped", f"{message} Give its size with --board."))
+            findings.append(Finding("board_cropped", f"{message} Give its size with --board."))
         return findings
 
 

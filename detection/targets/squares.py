@@ -55,7 +55,7 @@ class Squares(LatticeTarget):
         if self.gap is None:
             numbering = replace(self, gap=measured).number(sightings)
             message = f"The gap between squares was measured as {measured:g}. For best accuracy give --gap."
-            return replace(numbering, findings=[*numbering.findings, Finding("gap-measured", message)])
+            return replace(numbering, findings=[*numbering.findings, Finding("gap_measured", message)])
         if abs(self.pitch / (1 + measured) - 1) > _MAX_SIDE_ERROR:
             raise DetectionError(
                 f"The photos show gaps of about {measured:.2f} times the squares' side, not {self.gap:g}. "

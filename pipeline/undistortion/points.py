@@ -14,7 +14,7 @@ from ...detection.corner_files.spreadsheet import stated_size
 from ...detection.errors import DetectionError
 from ...detection.limits import MAX_CORNERS, check_count
 from ...detection.tables import Table, parse_table
-from ...detection.text import read_text
+from ...detection.text import code_page_warning, read_text
 from ..errors import FileError
 from ..files import write_file
 from .resampling import Undistorter
@@ -33,7 +33,8 @@ _FORMULA = re.compile(r"[=@]|[+-](?![\d.,]*(?:[eE][+-]?\d+)?$)")
 
 def undistort_points(undistorter: Undistorter, source: Path, target: Path) -> Iterator[str]:
     """Write `target`, and yield what the user should know."""
-    table, columns = _read(source)
+    content = read_text(source)
+    table, columns = _parse(source, content)
     if size := stated_size(source, table.notes):
         undistorter.check_size(source, size)
     added = [f"{column}_undistorted" for column in columns]
@@ -51,12 +52,13 @@ def undistort_points(undistorter: Undistorter, source: Path, target: Path) -> It
         writer.writerow(cells)
     # Excel takes text for UTF-8 only if it is marked.
     write_file(target, ("" if text.getvalue().isascii() else "\ufeff") + text.getvalue())
+    if warning := code_page_warning(source, content):
+        yield warning
     if lost := int(np.isnan(ideal[:, 0]).sum()):
         yield f"{source}: {lost} of {len(ideal)} points have no place in a flat image, and got nan."
 
 
-def _read(source: Path) -> tuple[Table, tuple[str, str]]:
-    text = read_text(source)
+def _parse(source: Path, text: str) -> tuple[Table, tuple[str, str]]:
     if _BARE_PAIR.match(unquoted := text.replace('"', "")):
         return _bare_table(source, unquoted), _COLUMNS[0]
     for columns in _COLUMNS:

@@ -55,7 +55,7 @@ def test_either_orientation_of_the_size(scene):
 @pytest.mark.parametrize("stated", ["10x7", "7x5", "12x9"])
 def test_a_wrong_size_is_answered_with_what_was_seen(scenes, stated):
     seen = detect([each.photo for each in scenes], board=stated)
-    assert (seen.board, codes(seen)) == ("9x6", ["board-size"])
+    assert (seen.board, codes(seen)) == ("9x6", ["board_size"])
     assert ("inner corners" in seen.findings[0].message) == (stated == "10x7")
 
 
@@ -77,7 +77,7 @@ def test_a_cropped_board_is_used_but_not_anchored(scene):
 
 def test_with_only_cropped_boards_the_size_is_called_uncertain(scene):
     photo = scene(at=(0.9, 0.1, 2.0)).photo
-    assert codes(detect(photo)) == ["board-cropped"]
+    assert codes(detect(photo)) == ["board_cropped"]
     assert not detect(photo).views[0].anchored
     assert (detect(photo, board="9x6").board, codes(detect(photo, board="9x6"))) == ("9x6", [])
 

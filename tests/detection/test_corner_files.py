@@ -133,3 +133,11 @@ def test_zhangs_files(tmp_path):
     saved(tmp_path / "data2.txt", "\n10 10 2O 10\n")
     with pytest.raises(DetectionError, match=r"data2\.txt, line 2: '2O'"):
         detect(tmp_path, image_size=(640, 480))
+
+
+@pytest.mark.parametrize(("encoding", "warned"), [("cp1251", True), ("utf-8", False), ("utf-16", False)])
+def test_a_guessed_code_page_is_warned_of(tmp_path, encoding, warned):
+    (tmp_path / "a.csv").write_text("# image_size: 9x9\nview,X,Y,Z,u,v\nвид,0,0,0,1.5,2\n", encoding=encoding)
+    observations = detect(tmp_path / "a.csv")
+    assert observations.views[0].pixels.tolist() == [[1.5, 2]]
+    assert [finding.code for finding in observations.findings] == ["code_page"] * warned

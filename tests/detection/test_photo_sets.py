@@ -84,8 +84,8 @@ def test_bad_photos_get_reasons_and_stop_nothing(folder, scene, capfd):
         assert reason in view.reason if reason else view.reason is None
         assert len(view.pixels) == (0 if reason else 54)
     assert seen.image_size == (640, 480)
-    assert "9.png (641x481)" in findings(seen)["size-differs-slightly"]
-    assert "7.png (480x640), 8.png" in findings(seen)["size-differs"]
+    assert "9.png (641x481)" in findings(seen)["size_differs_slightly"]
+    assert "7.png (480x640), 8.png" in findings(seen)["size_differs"]
     assert capfd.readouterr() == ("", "")
 
 
@@ -98,8 +98,8 @@ def test_exif_differences_are_reported(tmp_path, scenes):
     seen = detect(tmp_path)
     assert [view.orientation for view in seen.views] == [1, 6, 1]
     assert scenes[1].errors(seen.views[1]).max() < 0.15
-    assert "1.jpg" in findings(seen)["sensor-orientation"]
-    assert "18 mm (0.jpg), 24 mm (2.jpg)" in findings(seen)["focal-length-differs"]
+    assert "1.jpg" in findings(seen)["sensor_orientation"]
+    assert "18 mm (0.jpg), 24 mm (2.jpg)" in findings(seen)["focal_length_differs"]
 
 
 def test_arrays_of_any_type(scenes):

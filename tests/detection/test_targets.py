@@ -73,7 +73,7 @@ def test_opencvs_charuco_boards(dictionary, size, legacy, stated):
 def test_the_gap_is_measured_if_not_given_and_checked_if_it_is(scene):
     each = scene("squares:5x4", gap=0.6)
     seen = detect(each.photo, board="squares:5x4")
-    assert [finding.code for finding in seen.findings] == ["gap-measured"]
+    assert [finding.code for finding in seen.findings] == ["gap_measured"]
     assert seen.views[0].board_points == pytest.approx(each.points, abs=0.03)
     with pytest.raises(DetectionError, match=r"about 0\.60 times"):
         detect(each.photo, board="squares:5x4", gap=1.6)
