@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
 from .errors import DetectionError
@@ -15,6 +16,7 @@ MAX_BOARD_SIDE = 200
 """Corners, circles or squares along one side of a target."""
 MAX_PHOTO_BYTES = 2_000_000_000
 MAX_TEXT_BYTES = 256_000_000
+_OTHER_LINES = 50
 
 
 def check_image_size(name: str, width: int, height: int) -> None:
@@ -30,6 +32,14 @@ def check_image_size(name: str, width: int, height: int) -> None:
 def check_count(name: str, count: int, limit: int, things: str) -> None:
     if count > limit:
         raise DetectionError(f"{name}: more than the limit of {limit:,} {things}. Use a part of them.")
+
+
+def check_lines(path: Path, text: str, things: str) -> None:
+    """Refuse a text of too many corners before it is split. A few lines may be titles, and many blank."""
+    if (count := text.count("\n") - _OTHER_LINES) > MAX_CORNERS:
+        check_count(str(path), count // 2, MAX_CORNERS, things)
+        filled = sum(1 for _ in re.finditer(r"(?m)^[^\n\w]*+\w", text))
+        check_count(str(path), filled - _OTHER_LINES, MAX_CORNERS, things)
 
 
 def check_file(path: Path, max_bytes: int) -> None:

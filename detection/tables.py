@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .errors import DetectionError
-from .limits import MAX_CORNERS, check_count
+from .limits import check_count, check_lines
 from .numerals import decimal_marks, parse_number
 from .text import read_text
 
@@ -82,8 +82,7 @@ def read_table(path: str | os.PathLike[str], columns: Sequence[str]) -> Table:
 
 def parse_table(path: Path, text: str, columns: Sequence[str]) -> Table:
     """As `read_table`, for text that is already read."""
-    # Twice the rows, because some programs leave a blank line after each.
-    check_count(str(path), text.count("\n") // 2, MAX_CORNERS, "rows")
+    check_lines(path, text, "rows")
     stream = io.StringIO(text)
     notes, delimiter, header = _find_header(path, stream, columns)
     table = Table(path, header, [], [], notes)
@@ -99,7 +98,6 @@ def parse_table(path: Path, text: str, columns: Sequence[str]) -> Table:
         elif cells[: len(header)] != header:
             table.rows.append(cells[: len(header)] + [""] * (len(header) - len(cells)))
             table.lines.append(line)
-    check_count(str(path), len(table.rows), MAX_CORNERS, "rows")
     if not table.rows:
         raise DetectionError(f"{path}: there are no rows under the header. Check that it was saved in full.")
     return table

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ..errors import DetectionError
-from ..limits import MAX_CORNERS, check_count
+from ..limits import check_lines
 from ..numerals import parse_number
 
 
 def numbered_lines(path: Path, text: str) -> Iterator[tuple[int, str]]:
     """Each line that is neither blank nor a comment, with its number."""
-    check_count(str(path), text.count("\n") // 2, MAX_CORNERS, "corners")
+    check_lines(path, text, "corners")
     for number, line in enumerate(io.StringIO(text), start=1):
         if (line := line.strip()) and not line.startswith("#"):
             yield number, line

@@ -6,6 +6,7 @@ Maps are local polynomials rather than one homography, so they hold through a fi
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -72,19 +73,20 @@ class Grid:
 
         `width` is the distance in cells over which neighbours count: `STEADY` gives less noisy curvature.
         """
-        index = self._index(at[:, None] + _STENCIL)
+        index = self._index(at, _STENCIL)
         weights = (index >= 0) * np.exp(-((_DISTANCES / width) ** 2) / 2)
         if leave_out:
             weights[:, len(_STENCIL) // 2] = 0
         normal = (weights @ _PRODUCTS).reshape(-1, *_RIDGE.shape) + _RIDGE
         middle = self.pixels.mean(axis=0)
-        maps = np.linalg.solve(normal, _TERMS.T @ (weights[..., None] * (self.pixels - middle)[index]))
+        sums = ((self.pixels - middle).T.take(index, axis=1) * weights) @ _TERMS
+        maps = np.linalg.solve(normal, sums.transpose(1, 2, 0))
         maps[:, 0] += middle
         return np.asarray(maps[:, :6], float)
 
     def neighbours(self, at: Cells) -> Cells:
         """How many of the eight cells around each one are in the grid."""
-        return np.asarray((self._index(at[:, None] + _RING) >= 0).sum(axis=1))
+        return np.asarray((self._index(at, _RING) >= 0).sum(axis=1))
 
     def frontier(self) -> Cells:
         """The empty cells that share a side with the grid."""
@@ -94,10 +96,18 @@ class Grid:
         marked[*(self.cells - low).T] = False
         return np.asarray(np.argwhere(marked) + low)
 
-    def _index(self, at: Cells) -> Cells:
-        """Where each cell is in the grid's arrays, or -1."""
+    def _index(self, at: Cells, around: Cells) -> Cells:
+        """(at, around): where each cell's neighbours at these offsets are in the grid's arrays, or -1."""
+        (left, top), table = self._table
+        # Coordinate by coordinate, since broadcasting along an axis of two is slow.
+        rows = np.minimum(np.maximum(at[:, :1] + (around[:, 0] - left), 0), len(table) - 1)
+        columns = np.minimum(np.maximum(at[:, 1:] + (around[:, 1] - top), 0), table.shape[1] - 1)
+        return np.asarray(table.take(rows * table.shape[1] + columns))
+
+    @cached_property
+    def _table(self) -> tuple[Cells, Cells]:
+        """The first cell of a box with an empty rim around the grid, and each of its cells' index."""
         low, high = self.cells.min(axis=0) - 1, self.cells.max(axis=0) + 1
         table = np.full(high - low + 1, -1)
         table[*(self.cells - low).T] = np.arange(len(self))
-        shifted = np.minimum(np.maximum(at, low), high) - low
-        return np.asarray(table[shifted[..., 0], shifted[..., 1]])
+        return low, table

@@ -32,15 +32,15 @@ def saddle_seeds(small: Pixels) -> Iterator[Grid]:
     points, phases = _saddles(smooth)
     if len(points) <= _NEIGHBOURS:
         return
-    offsets = points[None] - points[:, None]
     # Along an edge of the board, the next corner has its colours the other way round.
     opposite = (phases[None] * phases[:, None].conj()).real < 0
     # Between the corners of large squares lie faint saddles of noise.
     opposite &= np.abs(phases[None]) > _MIN_SHARE_OF_CONTRAST * np.abs(phases[:, None])
-    distances = np.where(opposite, offsets[..., 0] ** 2 + offsets[..., 1] ** 2, np.inf)
+    x, y = points.T.astype(np.float32)
+    distances = np.where(opposite, (x - x[:, None]) ** 2 + (y - y[:, None]) ** 2, np.float32(np.inf))
     nearest = np.argpartition(distances, _NEIGHBOURS, axis=1)[:, :_NEIGHBOURS]
     pairs = nearest[:, np.transpose(np.triu_indices(_NEIGHBOURS, 1))]
-    axes = offsets[np.arange(len(points))[:, None, None], pairs].reshape(-1, 2, 2)
+    axes = (points[pairs] - points[:, None, None]).reshape(-1, 2, 2)
     origins = np.repeat(points, pairs.shape[1], axis=0)
     area = cross(axes[:, 0], axes[:, 1])
     axes[area < 0] = axes[area < 0, ::-1]

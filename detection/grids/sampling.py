@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import cv2
 import numpy as np
 from numpy.typing import NDArray
@@ -19,18 +21,22 @@ SMOOTHING = 0.9
 def sample(image: Pixels, x: Pixels, y: Pixels) -> Samples:
     """Bilinear values at positions of any shape. The image's border continues outwards."""
     # remap takes 2-D maps with sides under 32,767.
-    width = max(1, min(x.size, _ROW))
-    maps = np.zeros((2, max(1, -(-x.size // width)) * width), np.float32)
-    maps[0, : x.size], maps[1, : x.size] = x.ravel(), y.ravel()
-    map_x, map_y = maps.reshape(2, -1, width)
+    if x.size and x.ndim > 1 and max(len(x), x.size // len(x)) <= _ROW:
+        map_x, map_y = (np.asarray(part, np.float32).reshape(len(x), -1) for part in (x, y))
+    else:
+        width = max(1, min(x.size, _ROW))
+        maps = np.zeros((2, max(1, -(-x.size // width)) * width), np.float32)
+        maps[0, : x.size], maps[1, : x.size] = x.ravel(), y.ravel()
+        map_x, map_y = maps.reshape(2, -1, width)
     values = cv2.remap(image, map_x, map_y, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
     return values.ravel()[: x.size].reshape(x.shape).astype(np.float32, copy=False)
 
 
 def sample_frames(image: Pixels, origins: Floats, axes: Floats, steps: Floats) -> Samples:
     """(n, k, k) values at origin + steps[column] * axes[0] + steps[row] * axes[1]."""
-    across, down = (offsets.ravel() for offsets in np.meshgrid(steps, steps))
-    basis = np.array([np.ones_like(across), across, down], np.float32)
+    square = np.empty((3, len(steps), len(steps)), np.float32)
+    square[0], square[1], square[2] = 1, steps, steps[:, None]
+    basis = square.reshape(3, -1)
     frames = np.concatenate([origins[:, None], axes], axis=1).astype(np.float32)
     values = sample(image, frames[..., 0] @ basis, frames[..., 1] @ basis)
     return values.reshape(len(origins), len(steps), len(steps))
@@ -49,6 +55,11 @@ def smoothed_region(image: Pixels, pixels: Floats, margin: float) -> tuple[Sampl
     region = image[top:bottom, left:right]
     smooth = cv2.sepFilter2D(region, cv2.CV_32F, kernel, kernel, borderType=cv2.BORDER_REPLICATE)
     return np.asarray(smooth, np.float32), np.array([left, top], float)
+
+
+def median(values: NDArray[np.floating[Any]]) -> float:
+    """The upper median, at a fraction of the cost of NumPy's on small arrays."""
+    return float(np.partition(values, values.size // 2, axis=None)[values.size // 2])
 
 
 def edge_sigma(slopes: Samples, step: float) -> Floats:

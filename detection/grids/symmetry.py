@@ -13,7 +13,7 @@ import numpy as np
 
 from ..photos.photo import Pixels
 from .grid import STEADY, Grid, Mask, cross
-from .sampling import Floats, Samples, edge_sigma, inside, photo_blur, sample, smoothed_region
+from .sampling import Floats, Samples, edge_sigma, inside, median, photo_blur, sample, smoothed_region
 
 _LENGTH = 0.5
 """Of each arm of a strip, as a share of the square's side."""
@@ -103,7 +103,7 @@ def _compare_arms(arms: Samples, in_image: Mask) -> tuple[Floats, Floats, Floats
         shift = (_dot(weights, pull) / (_dot(weights, stiffness) + 1e-6))[..., None]
         misfit = precision * np.maximum(total - 2 * shift * pull + shift**2 * stiffness, 0)
         # Cuts that cross a finger, a stain or the end of a short outer square count for little.
-        weights = precision / (1 + (misfit / (_STRAY_CUT * np.median(misfit) + 1e-3)) ** 2)
+        weights = precision / (1 + (misfit / (_STRAY_CUT * median(misfit) + 1e-3)) ** 2)
     profile = (weights[:, :, None] @ mean)[:, :, 0] / (weights.sum(axis=2, keepdims=True) + 1e-9)
     asymmetry = (misfit.sum(axis=2) + 1e-6) / (precision.sum(axis=2) + 1e-6)
     # Along a straight edge all cuts are alike but for noise, which the asymmetry measures too.

@@ -16,6 +16,7 @@ from .state import State
 
 SEED_VIEWS = 16
 """More views do not make a seed better, only slower."""
+_HOMOGRAPHIES = 8
 
 
 def neutral_lens(model: Model, intrinsics: Array, skew: bool) -> Lens:
@@ -29,7 +30,7 @@ def centred(corners: Corners, focal: float) -> Array:
 
 def zhang_intrinsics(corners: Corners) -> Array | None:
     """fx, fy, cx, cy by Zhang's closed form, or None if the homographies admit no camera."""
-    sample, scale = corners.sample(SEED_VIEWS), corners.diagonal
+    sample, scale = corners.sample(_HOMOGRAPHIES), corners.diagonal
     centre = centred(corners, 0)[2:]
     found = []
     for board, pixels, kept in zip(
