@@ -96,6 +96,19 @@ def test_version_1_stays_readable():
         np.testing.assert_allclose(pixels - view.pixels, fit.residuals, atol=1e-9)
 
 
+def test_version_1_with_a_field_and_a_board_shape_stays_readable():
+    """The sample is `auto` on simulated views with a ripple, a bow and outliers. Never write it anew."""
+    calibration = load(SAMPLE.with_name("version_1_auto.json"))
+    shape = calibration.board_shape
+    assert calibration.camera.model in [candidate.model for candidate in calibration.ranking]
+    assert calibration.camera.field is not None
+    for view, fit in list(zip(calibration.observations.views, calibration.views, strict=True))[1:]:
+        nearest = np.linalg.norm(view.board_points[:, None] - shape.points, axis=2).argmin(axis=1)
+        points = Rotation.from_rotvec(fit.rotation).apply(view.board_points + shape.offsets[nearest])
+        pixels = calibration.camera.project(points + fit.translation)
+        np.testing.assert_allclose(pixels - view.pixels, fit.residuals, atol=1e-8)
+
+
 def test_the_manual_names_every_key_and_its_example_loads(tmp_path):
     with_every_field().save(tmp_path / "a.json")
     keys = set(re.findall(r'"(\w+)": ', (tmp_path / "a.json").read_text(encoding="utf-8")))
