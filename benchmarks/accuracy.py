@@ -1,6 +1,7 @@
 """`make accuracy`: `auto` against the best peer, and its claims against simulated truths."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -19,14 +20,15 @@ def real_lenses(data: Path) -> Iterator[list[str]]:
         observations = detect(data / "corners" / f"{name}.csv")
         errors, result = split_half_errors(observations), calibrate(observations)
         score, lost = np.nanmean(errors), np.isnan(errors).mean()
-        shift = distance_between(result.camera, calibrate(spoiled(observations, 0)).camera, observations)
+        changed = spoiled(observations, 0), replace(observations, views=observations.views[1:])
+        shifts = [distance_between(result.camera, calibrate(other).camera, observations) for other in changed]
         yield [
             name,
             f"{score:.4f}",
             f"{best:.4f}",
             f"{score / best:.3f}",
             f"{lost:.2%}",
-            f"{shift:.3f}",
+            *(f"{shift:.3f}" for shift in shifts),
             result.camera.model,
             str(result.verdict),
         ]
@@ -92,6 +94,16 @@ def simulations() -> Iterator[tuple[str, str]]:
 
 if __name__ == "__main__":
     if folder := real_data():
-        header = ["corners", "ours", "best peer", "ratio", "not projected", "spoiled", "model", "verdict"]
+        header = [
+            "corners",
+            "ours",
+            "best peer",
+            "ratio",
+            "not projected",
+            "spoiled",
+            "view removed",
+            "model",
+            "verdict",
+        ]
         print_table(header, real_lenses(folder))
     print_table(["simulation", "result"], simulations())
