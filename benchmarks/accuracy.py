@@ -20,15 +20,19 @@ def real_lenses(data: Path) -> Iterator[list[str]]:
         observations = detect(data / "corners" / f"{name}.csv")
         errors, result = split_half_errors(observations), calibrate(observations)
         score, lost = np.nanmean(errors), np.isnan(errors).mean()
-        changed = spoiled(observations, 0), replace(observations, views=observations.views[1:])
-        shifts = [distance_between(result.camera, calibrate(other).camera, observations) for other in changed]
+        changed = [spoiled(observations, seed) for seed in range(5)]
+        changed.append(replace(observations, views=observations.views[1:]))
+        *shifts, removed = [
+            distance_between(result.camera, calibrate(other).camera, observations) for other in changed
+        ]
         yield [
             name,
             f"{score:.4f}",
             f"{best:.4f}",
             f"{score / best:.3f}",
             f"{lost:.2%}",
-            *(f"{shift:.3f}" for shift in shifts),
+            f"{np.median(shifts):.3f} / {max(shifts):.3f}",
+            f"{removed:.3f}",
             result.camera.model,
             str(result.verdict),
         ]
@@ -100,7 +104,7 @@ if __name__ == "__main__":
             "best peer",
             "ratio",
             "not projected",
-            "spoiled",
+            "spoiled: median / worst",
             "view removed",
             "model",
             "verdict",

@@ -69,7 +69,7 @@ def with_corner_offsets(corners: Corners, fit: Scored) -> Scored:
 
 
 def field_trial(corners: Corners, state: State) -> Scored:
-    """The strength of field that held-out views like best, not yet fitted."""
+    """A field as strong as held-out views call for, not yet fitted."""
     empty, unit = with_empty_field(corners, state), GOOD_FIT * corners.diagonal
     return _best_prior(corners, [with_spread(empty, share * unit) for share in _FIELD_SPREADS])
 
@@ -81,12 +81,12 @@ def refitted(corners: Corners, trial: Scored) -> Scored | None:
 
 
 def _best_prior(corners: Corners, starts: Sequence[State]) -> Scored:
-    """The starts differ only in their priors, weakest last. New values act linearly and need no fit."""
+    """The strongest prior that the next weaker one does not beat. New values act linearly: no fit."""
     folds = Folds(corners, starts[0])
     best = Scored(starts[0], folds.held_out(starts[0].prior()))
     for start in starts[1:]:
         trial = Scored(start, folds.held_out(start.prior()))
-        if trial.held_out.mean >= best.held_out.mean:
+        if not trial.held_out.beats(best.held_out):
             break
         best = trial
     return best
