@@ -111,7 +111,7 @@ def test_the_result_is_shown_the_same_way_up(run, lens, orientation, suffix):
 
 def test_tags_and_colour_profile_are_kept(run):
     exif, profile = Image.Exif(), ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
-    exif.get_ifd(ExifTags.IFD.Exif)[ExifTags.Base.DateTimeOriginal] = "2020:01:02 03:04:05"
+    exif[ExifTags.IFD.Exif] = {ExifTags.Base.DateTimeOriginal: "2020:01:02 03:04:05"}
     exif[ExifTags.Base.Make] = "Maker"
     Image.fromarray(picture()).save("a.jpg", exif=exif, icc_profile=profile)
     run("undistort", "lens.json", "a.jpg", "-o", "b.jpg")
