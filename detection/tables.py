@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import csv
 import io
-import os
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -18,7 +17,6 @@ from numpy.typing import NDArray
 from .errors import DetectionError
 from .limits import check_count, check_lines
 from .numerals import decimal_marks, parse_number
-from .text import read_text
 
 _DELIMITERS = ",;\t| "
 _MAX_TITLE_LINES = 100
@@ -75,13 +73,8 @@ class Table:
         return values
 
 
-def read_table(path: str | os.PathLike[str], columns: Sequence[str]) -> Table:
-    """Read the table whose header is the first line that names all of `columns`."""
-    return parse_table(Path(path), read_text(path), columns)
-
-
 def parse_table(path: Path, text: str, columns: Sequence[str]) -> Table:
-    """As `read_table`, for text that is already read."""
+    """The table whose header is the first line that names all of `columns`. `path` is for messages."""
     check_lines(path, text, "rows")
     stream = io.StringIO(text)
     notes, delimiter, header = _find_header(path, stream, columns)

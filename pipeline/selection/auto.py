@@ -131,7 +131,7 @@ def _with_extras(corners: Corners, choice: Choice) -> Choice:
     if fit:
         reason += f" A correction field lowers that to {trial.held_out.mean:.4g} px, and is kept."
     else:
-        reason += " A correction field would gain too little on that, and is left out."
+        reason += " A correction field would gain too little, and is left out."
     # The ranking compares models on one board, the smooth one.
     ranked = trial if base is formula else field_trial(corners, formula.state)
     lens, rms = ranked.state.lens, fit.state.rms(corners) if fit and base is formula else None

@@ -92,7 +92,11 @@ def _fold(evidence: Evidence) -> Iterator[Concern]:
         )
     elif evidence.coverage.masked > 0.002:
         cause = f"{where}, so {evidence.coverage.masked:.1%} of the image is masked."
-        yield "weak", "fold_in_image", f"{cause} Add photos with the board in the image's corners."
+        remedy = "photos with the board in the image's corners."
+        if evidence.coverage.may_be_circular:
+            yield "good", "fold_in_image", f"{cause} Unless the lens leaves that part dark, add {remedy}"
+        else:
+            yield "weak", "fold_in_image", f"{cause} Add {remedy}"
 
 
 def _coverage(evidence: Evidence) -> Iterator[Concern]:

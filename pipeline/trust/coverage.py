@@ -29,6 +29,7 @@ class Coverage:
     emptiest: str
     masked: float
     """Share of the image that lies beyond the camera's fold."""
+    may_be_circular: bool
 
 
 def measure_coverage(corners: Corners, camera: Camera, widest_angle: float) -> Coverage:
@@ -50,7 +51,5 @@ def measure_coverage(corners: Corners, camera: Camera, widest_angle: float) -> C
     }
     order = sorted(emptiness, key=lambda name: -emptiness[name])
     gaps = tuple(name for name in order if emptiness[name] > 0.5)
-    total = max(int(lit.sum()), 1)
-    return Coverage(
-        float(1 - missing.sum() / total), gaps, order[0], float((np.isnan(depth) & lit).sum() / total)
-    )
+    share = 1 - missing.sum() / max(int(lit.sum()), 1)
+    return Coverage(float(share), gaps, order[0], float(np.isnan(depth).mean()), widest_angle > _FISHEYE)

@@ -4,7 +4,7 @@ import pytest
 from lenswright.detection import DetectionError, Observations, View, detect
 from lenswright.detection.corner_files import corners_csv
 from lenswright.detection.numerals import parse_number
-from lenswright.detection.tables import read_table
+from lenswright.detection.tables import parse_table
 from lenswright.detection.text import read_text
 
 CLEAN = "# image_size: 2000x1500\nview,X,Y,Z,u,v\né,0,0,0,1234.5,20.25\né,2.5,0,0,30,1.125\nb,0,1,0,5.5,6\n"
@@ -98,7 +98,7 @@ def test_the_files_decimal_mark_decides(cell, marks, value):
 
 
 def test_an_undecidable_number_is_not_guessed(tmp_path):
-    table = read_table(saved(tmp_path / "points.csv", "id\tu\tv\n007\t1,234\t5\n"), ("u", "v"))
+    table = parse_table(tmp_path / "points.csv", "id\tu\tv\n007\t1,234\t5\n", ("u", "v"))
     assert table.texts("ID") == ["007"]
     with pytest.raises(DetectionError, match=r"line 2.*could be 1\.234 or 1234"):
         table.numbers("u", "v")

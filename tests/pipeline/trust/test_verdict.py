@@ -65,6 +65,12 @@ def test_a_fold_in_the_image_is_named():
     assert "fold_in_image" in codes(calibrate(simulate(folding, widest=48), model="radial:2"))
 
 
+def test_a_fold_beyond_a_fisheyes_image_circle_is_named_but_no_fault():
+    circular = replace(FISHEYE, coefficients=(-0.06, 0, 0, 0))
+    result = calibrate(simulate(circular, 25, size=0.35), model="angle-radial:2")
+    assert (result.verdict, codes(result)) == ("good", {"fold_in_image"})
+
+
 def test_blurred_photos_are_named():
     observations = simulate(SIMPLE, 20)
     views = tuple(replace(view, blur=6.0 if i < 8 else 1.0) for i, view in enumerate(observations.views))
