@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import DetectionError
+from .errors import DetectionError, NoHeader
 from .limits import check_count, check_lines
 from .numerals import decimal_marks, parse_number
 
@@ -120,7 +120,7 @@ def _find_header(path: Path, stream: io.StringIO, columns: Sequence[str]) -> tup
                 check_count(str(path), len(names), _MAX_COLUMNS, "columns")
                 return above, delimiter, names[1:] if names[0] == "#" and delimiter == " " else names
         above.append(line.strip())
-    raise DetectionError(f"{path}: no header line names the columns {', '.join(columns)}. Add one.")
+    raise NoHeader(f"{path}: no header line names the columns {', '.join(columns)}. Add one.")
 
 
 def _records(

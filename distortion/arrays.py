@@ -41,6 +41,11 @@ def keep_where(valid: NDArray[np.bool_], x: Array, y: Array) -> Pair:
     return np.where(valid, x, np.nan), np.where(valid, y, np.nan)
 
 
+def chain(outer: Array, inner: Array) -> Array:
+    """The chain rule: (i, j, ...) slopes times (j, k, ...) slopes, point by point."""
+    return np.asarray(np.einsum("ij...,jk...->ik...", outer, inner))
+
+
 def central_differences(evaluate: Callable[[Array], Array], at: Array) -> Array:
     """Slopes of `evaluate` against each entry of `at`, stacked along a new first axis."""
     steps = 1e-6 * np.maximum(1.0, np.abs(at))

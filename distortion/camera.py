@@ -22,6 +22,8 @@ from .model import Model
 from .projections import PERSPECTIVE, Triple
 from .registry import FIELD, find_model
 
+INTRINSICS = ("fx", "fy", "cx", "cy", "skew")
+
 
 @dataclass(frozen=True, eq=False)
 class Camera:
@@ -42,7 +44,7 @@ class Camera:
     def __post_init__(self) -> None:
         object.__setattr__(self, "coefficients", tuple(float(k) for k in self.coefficients))
         object.__setattr__(self, "image_size", tuple(int(side) for side in self.image_size))
-        for name in ("fx", "fy", "cx", "cy", "skew"):
+        for name in INTRINSICS:
             object.__setattr__(self, name, float(getattr(self, name)))
         if len(self.image_size) != 2 or min(self.image_size) < 1:
             raise ModelError(f"The image size must be a positive width and height, not {self.image_size}.")

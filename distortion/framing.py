@@ -46,7 +46,7 @@ def framed_matrix(camera: Camera, framing: Framing, size: tuple[int, int], fov: 
 
 def sees_past_widest(camera: Camera) -> bool:
     """Whether the photo holds rays that the framing `full` has to leave out."""
-    return camera.max_angle > WIDEST and bool(_in_photo(camera, camera.project(_cone(WIDEST))).any())
+    return camera.max_angle > WIDEST and bool(_in_photo(camera, camera.project(cone(WIDEST))).any())
 
 
 def _enclose(camera: Camera, half: Array) -> tuple[Array, float]:
@@ -87,7 +87,7 @@ def _outline(camera: Camera) -> Array:
     """(n, 2) undistorted points around what is seen: on the photo's border, or the valid region's rim."""
     half = (np.array(camera.image_size) - 1) / 2
     angle = min(camera.max_angle * (1 - 1e-9), WIDEST)
-    border, rim = camera.unproject(half + _border(half, np.array([_SAMPLES // 2] * 2))), _cone(angle)
+    border, rim = camera.unproject(half + _border(half, np.array([_SAMPLES // 2] * 2))), cone(angle)
     rays = np.vstack([border[border[:, 2] >= np.cos(angle)], rim[_in_photo(camera, camera.project(rim))]])
     if not len(rays):
         raise ModelError("The camera is valid nowhere in its image. Check its centre and its image size.")
@@ -101,8 +101,9 @@ def _border(half: Array, counts: NDArray[np.intp]) -> Array:
     return np.vstack([np.column_stack(np.broadcast_arrays(*side)) for side in sides])
 
 
-def _cone(angle: float) -> Array:
-    around = np.linspace(0, 2 * np.pi, 2 * _SAMPLES, endpoint=False)
+def cone(angle: float, count: int = 2 * _SAMPLES) -> Array:
+    """(count, 3) unit rays all around the axis, at this angle from it."""
+    around = np.linspace(0, 2 * np.pi, count, endpoint=False)
     side = np.sin(angle)
     return np.column_stack(
         [side * np.cos(around), side * np.sin(around), np.full_like(around, np.cos(angle))]

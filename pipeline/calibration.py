@@ -98,7 +98,7 @@ def _result(
             own = residuals[:, row, :count].T.copy(), set_aside[row, :count].nonzero()[0]
             views.append(ViewFit(view.name, True, count, None, *pose, view_rms[row], *own))
 
-    assessment = cache(lambda: assess(observations, outcome, plain))
+    assessment = cache(lambda: assess(observations, outcome, camera, plain))
     return Calibration(
         camera,
         observations,

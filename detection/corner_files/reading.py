@@ -15,7 +15,7 @@ from ..limits import MAX_CORNERS, MAX_VIEWS, check_count, check_image_size
 from ..observations import Finding, Observations, View
 from ..photos import photo_size
 from ..targets import Target
-from ..text import code_page_warning, read_text
+from ..text import read_text_with_warning
 from .spreadsheet import parse_csv
 from .vnl import LEGEND, parse_vnl
 from .zhang import is_zhang_file, read_zhang
@@ -40,8 +40,8 @@ def read_corner_files(
         views = read_zhang(paths)
     else:
         for path in paths:
-            text = read_text(path)
-            if warning := code_page_warning(path, text):
+            text, warning = read_text_with_warning(path)
+            if warning:
                 findings.append(Finding("code_page", warning))
             if path.suffix.casefold() == ".vnl" or LEGEND.search(text[:4096]):
                 own, board = parse_vnl(path, text, target, side)

@@ -20,19 +20,19 @@ _ORIENTATION_OF_FLIP = (1, 2, 4, 3, 5, 8, 6, 7)
 
 
 def read_raw(path: Path) -> Photo:
-    with opened_video(path) as raw:
+    with _opened(path) as raw:
         orientation = _ORIENTATION_OF_FLIP[raw.sizes.flip % 8]
         rgb = raw.postprocess(user_flip=0, output_bps=16, use_camera_wb=True)
     return Photo(np.ascontiguousarray(rgb[..., ::-1] if rgb.shape[2] == 3 else rgb[..., 0]), orientation)
 
 
 def raw_size(path: Path) -> tuple[int, int]:
-    with opened_video(path) as raw:
+    with _opened(path) as raw:
         return raw.sizes.width, raw.sizes.height
 
 
 @contextmanager
-def opened_video(path: Path) -> Iterator[Any]:
+def _opened(path: Path) -> Iterator[Any]:
     try:
         import rawpy
     except ImportError:

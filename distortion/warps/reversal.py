@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, Pair, keep_where
+from ..arrays import Array, Pair, chain, keep_where
 from ..functions.base import Function
 from .base import Linearised, Warp
 
@@ -30,7 +30,7 @@ class Reversed(Warp):
         xd, yd = self.apply(k, x, y)
         _, _, ((a, b), (c, d)), by_k = self.inner.linearise(k, xd, yd)
         by_point = np.array([[d, -b], [-c, a]]) / (a * d - b * c)
-        return Linearised(xd, yd, by_point, -np.einsum("ij...,jk...->ik...", by_point, by_k))
+        return Linearised(xd, yd, by_point, -chain(by_point, by_k))
 
     def limit(self, k: Array, reach: float) -> float:
         # The rim of the inner disc maps to an ellipse, whose shorter half-axis bounds a disc again.

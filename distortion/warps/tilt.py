@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, Pair, central_differences
+from ..arrays import Array, Pair, central_differences, chain
 from ..functions.base import Function
 from .base import Linearised, Warp
 
@@ -33,7 +33,7 @@ class Tilted(Warp):
         divide = np.array([[1 / w, zero, -u / w**2], [zero, 1 / w, -v / w**2]])
         outer = np.einsum("ij...,jk->ik...", divide, matrix[:, :2])
         by_tilt = np.einsum("ij...,kjl,l...->ik...", divide, central_differences(_homography, k[-2:]), flat)
-        by_point, by_k = (np.einsum("ij...,jk...->ik...", outer, inner) for inner in (by_point, by_k))
+        by_point, by_k = (chain(outer, inner) for inner in (by_point, by_k))
         return Linearised(u / w, v / w, by_point, np.concatenate([by_k, by_tilt], axis=1))
 
     def limit(self, k: Array, reach: float) -> float:

@@ -35,9 +35,7 @@ def calibrate(
     file = output / "calibration.json"
     observations = options.observations_for(inputs, [file], board, square, gap, image_size, jobs)
     result = calibration.calibrate(observations, model=model, plain=plain, skew=skew, focal=focal)
-    options.warn_of_left_out((view.name, view.reason) for view in result.views)
-    for finding in observations.findings:
-        warn(finding.message)
+    options.warn_of_inputs(result.views, observations.findings)
     result.save(file)
     if no_plots:
         remove_stale_figures(result, output)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from . import input_options as options
-from .terminal import say, table, warn
+from .terminal import say, table
 
 if TYPE_CHECKING:
     from ..comparison_result import Row
@@ -46,9 +46,7 @@ def compare(
     files = [output / "comparison.csv", output / "comparison.json"]
     observations = options.observations_for(inputs, files, board, square, gap, image_size, jobs)
     result = comparison.compare(observations, models=names, plain=plain, skew=skew, focal=focal)
-    options.warn_of_left_out((view.name, view.reason) for view in result.observations.views)
-    for finding in observations.findings:
-        warn(finding.message)
+    options.warn_of_inputs(result.observations.views, observations.findings)
     write_file(files[0], comparison_csv(result))
     write_file(files[1], comparison_json(result))
     if no_plots:

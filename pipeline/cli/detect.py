@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from . import input_options as options
-from .terminal import say, warn
+from .terminal import say
 
 
 def detect(
@@ -26,9 +26,7 @@ def detect(
 
     file = output / "corners.csv" if output.is_dir() else output
     observations = options.observations_for(inputs, [file], board, square, gap, image_size, jobs)
-    options.warn_of_left_out((view.name, view.reason) for view in observations.views)
-    for finding in observations.findings:
-        warn(finding.message)
+    options.warn_of_inputs(observations.views, observations.findings)
     write_file(file, corners_csv(observations))
     found = [len(view.pixels) for view in observations.views if view.reason is None]
     target = f" of board {observations.board}" if observations.board else ""

@@ -13,7 +13,8 @@ from .camera_options import parse_size
 from .terminal import progress_bar, warn
 
 if TYPE_CHECKING:
-    from ...detection import Observations
+    from ...detection import Finding, Observations, View
+    from ..result import ViewFit
 
 Inputs = Annotated[
     list[str], typer.Argument(metavar="INPUT...", help="A folder, photos, a glob, a video or a corner file.")
@@ -90,10 +91,12 @@ def observations_for(
         )
 
 
-def warn_of_left_out(views: Iterable[tuple[str, str | None]]) -> None:
-    """Takes each view's name and reason. A long list, as from a video, is cut short."""
-    left_out = [(name, reason) for name, reason in views if reason]
+def warn_of_inputs(views: Iterable[View | ViewFit], findings: Iterable[Finding]) -> None:
+    """The views left out, then what detection noticed. A long list, as from a video, is cut short."""
+    left_out = [(view.name, view.reason) for view in views if view.reason]
     for name, reason in left_out[:30]:
         warn(f"Left out {name}: {reason}")
     if len(left_out) > 30:
         warn(f"Left out {len(left_out) - 30} more.")
+    for finding in findings:
+        warn(finding.message)

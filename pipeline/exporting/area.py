@@ -11,6 +11,7 @@ from scipy.spatial import ConvexHull, QhullError
 from ...distortion import Camera
 from ...distortion.arrays import Array
 from ...distortion.difference import pixel_grid
+from ...distortion.framing import cone
 from ..result import Calibration
 
 
@@ -79,8 +80,4 @@ def _along(polygon: Array, count: int) -> Array:
 
 def _rim(camera: Camera, count: int) -> Array:
     """Pixels just within the rim of the valid region."""
-    angle, around = camera.max_angle * (1 - 1e-4), np.linspace(0, 2 * np.pi, count, endpoint=False)
-    side = np.sin(angle)
-    return camera.project(
-        np.column_stack([side * np.cos(around), side * np.sin(around), [np.cos(angle)] * count])
-    )
+    return camera.project(cone(camera.max_angle * (1 - 1e-4), count))

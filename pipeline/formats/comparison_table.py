@@ -7,9 +7,8 @@ import io
 import json
 from typing import Any
 
+from ...distortion.camera import INTRINSICS
 from ..comparison_result import Comparison, Row
-
-_INTRINSICS = ("fx", "fy", "cx", "cy", "skew")
 
 
 def comparison_json(comparison: Comparison) -> str:
@@ -27,7 +26,7 @@ def comparison_csv(comparison: Comparison) -> str:
     lines = []
     for row in comparison.rows:
         record = _record(row)
-        intrinsics = record.pop("intrinsics") or dict.fromkeys(_INTRINSICS)
+        intrinsics = record.pop("intrinsics") or dict.fromkeys(INTRINSICS)
         # Named, so that the cell cannot start with a minus sign and pass for a formula.
         pairs = zip(record.pop("coefficient_names"), record.pop("coefficients"), strict=True)
         lines.append(record | intrinsics | {"coefficients": " ".join(f"{name}={k!r}" for name, k in pairs)})
@@ -49,7 +48,7 @@ def _record(row: Row) -> dict[str, Any]:
         "inverse": row.inverse,
         "shortcut_error": row.shortcut_error,
         "reason": row.reason,
-        "intrinsics": camera and {name: getattr(camera, name) for name in _INTRINSICS},
+        "intrinsics": camera and {name: getattr(camera, name) for name in INTRINSICS},
         "coefficient_names": camera.coefficient_names if camera else (),
         "coefficients": camera.coefficients if camera else (),
         "r_max": camera and camera.r_max,

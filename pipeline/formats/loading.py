@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 
 from ...detection import DetectionError, Finding
+from ...detection.errors import NotText
 from ...detection.text import read_text
 from ...distortion import ModelError
 from ..errors import FileError
@@ -70,9 +71,7 @@ def calibration_file(path: Pathish) -> Path:
 def _read(file: Path) -> Calibration | Readers:
     try:
         text = read_text(file, MAX_JSON_BYTES if _starts_like_json(file) else MAX_BYTES)
-    except DetectionError as error:
-        if "not a text file" not in str(error):
-            raise
+    except NotText:
         raise _unknown(file) from None
     first = re.search(r"(?m)^[^\S\n]*+([^#\s].{0,200})", text)
     if first is None:

@@ -13,6 +13,7 @@ import numpy as np
 
 from ...detection.observations import Observations, View
 from ...distortion import Camera
+from ...distortion.camera import INTRINSICS
 from ..files import Pathish, write_file
 from ..result import Calibration, ViewFit
 from .sources import relative_source
@@ -54,7 +55,7 @@ def _camera(camera: Camera) -> dict[str, Any]:
     return {
         "model": camera.model,
         "image_size": camera.image_size,
-        "intrinsics": {name: getattr(camera, name) for name in ("fx", "fy", "cx", "cy", "skew")},
+        "intrinsics": {name: getattr(camera, name) for name in INTRINSICS},
         "coefficient_names": camera.coefficient_names,
         "coefficients": camera.coefficients,
         "r_max": camera.r_max,

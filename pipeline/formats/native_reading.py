@@ -9,6 +9,7 @@ import numpy as np
 
 from ...detection.observations import Finding, Observations, View
 from ...distortion import Camera
+from ...distortion.camera import INTRINSICS
 from ...distortion.field import Field
 from ..result import BoardShape, Calibration, Candidate, Uncertainty, Verdict, ViewFit
 from .entries import Entry
@@ -50,7 +51,7 @@ def read_calibration(root: Entry) -> Calibration:
 
 def _camera(root: Entry) -> Camera:
     intrinsics = root["intrinsics"]
-    if unknown := set(intrinsics.names()) - {"fx", "fy", "cx", "cy", "skew"}:
+    if unknown := set(intrinsics.names()) - set(INTRINSICS):
         raise intrinsics.fault(f"holds {min(unknown)[:40]!r}, but only fx, fy, cx, cy and skew are known")
     fx, fy, cx, cy = (intrinsics[name].number() for name in ("fx", "fy", "cx", "cy"))
     camera = Camera(

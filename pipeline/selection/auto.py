@@ -61,7 +61,7 @@ class _Trial:
 def choose(corners: Corners, guide: State, executor: Executor | None, *, extras: bool) -> Choice:
     """`guide` is a fit of any model. With `extras`, print error and a field may be added to the formula."""
     names = _candidates(len(corners))
-    trials = list(run_each(partial(_try, corners, guide), names, executor))
+    trials = run_each(partial(_try, corners, guide), names, executor)
     ranking = tuple(trial.candidate for trial in trials)
     fits = {trial: trial.fit for trial in trials if trial.fit}
     sound = {trial: fit for trial, fit in fits.items() if not trial.candidate.reason} or fits

@@ -52,7 +52,7 @@ def _formula_directions(corners: Corners, state: State) -> Array:
 
     The prior bars them, so that fx, cx and the coefficients keep their meaning and their extrapolation.
     """
-    points = state.poses.place(state.board_points(corners))[:, corners.kept]
+    points = state.points(corners)[:, corners.kept]
     points = points[:, :: points.shape[1] // 5000 + 1]
     imaged = state.lens.image(points)
     by_turn = np.cross(points.T, imaged.by_point.swapaxes(1, 2))

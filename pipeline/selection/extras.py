@@ -31,8 +31,8 @@ class Scored:
     held_out: HeldOut
 
 
-def scored(corners: Corners, start: State, evaluations: int = 20) -> Scored:
-    state = refine(corners, start, tolerance=1e-5, evaluations=evaluations).state
+def scored(corners: Corners, start: State) -> Scored:
+    state = refine(corners, start, tolerance=1e-5, evaluations=20).state
     return Scored(state, held_out(corners, state))
 
 

@@ -9,12 +9,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import cho_solve
 
 from ...distortion.arrays import Array
 from ..solver.corners import Corners
 from ..solver.normal import Linearisation
-from ..solver.refine import cholesky, with_prior
+from ..solver.refine import solve_normal, with_prior
 from ..solver.state import State
 
 FOLDS = 12
@@ -66,7 +65,7 @@ class Folds:
 
 
 def _step(reduced: Array) -> Array:
-    return np.asarray(-cho_solve((cholesky(reduced[:-1, :-1]), False), reduced[:-1, -1], check_finite=False))
+    return -solve_normal(reduced[:-1, :-1], reduced[:-1, -1])
 
 
 def held_out(corners: Corners, state: State) -> HeldOut:

@@ -42,7 +42,7 @@ def screen(corners: Corners, *, skew: bool, focal: float | None) -> Screened:
     dropped: dict[int, str] = {}
 
     def without(bad: Mask, cause: str) -> tuple[Corners, State]:
-        typical = view_medians(errors_of(state.residuals(corners)), corners.present)
+        typical = _view_errors(corners, state)
         for index, error in zip(corners.inputs[bad], typical[bad], strict=True):
             size = f"{error:.3g} px" if error < corners.diagonal else "far"
             dropped[int(index)] = f"its corners lie {size} from where the other views put them: {cause}"
@@ -137,11 +137,15 @@ def _with_rim_rescued(corners: Corners, state: State) -> tuple[Corners, State]:
     return (trial, richer) if (rim & ~trial.kept).sum() <= min(lost - 2, 0.7 * lost) else (corners, state)
 
 
+def _view_errors(corners: Corners, state: State) -> Array:
+    return view_medians(errors_of(state.residuals(corners)), corners.present)
+
+
 def _garbled(corners: Corners, state: State) -> Mask:
     """Views that no pose explains, with errors on the scale of the board itself."""
-    return view_medians(errors_of(state.residuals(corners)), corners.present) >= 0.25 * view_sizes(corners)
+    return _view_errors(corners, state) >= 0.25 * view_sizes(corners)
 
 
 def _stands_out(corners: Corners, state: State) -> Mask:
-    typical = view_medians(errors_of(state.residuals(corners)), corners.present)
+    typical = _view_errors(corners, state)
     return typical > max(SUSPECT * float(np.median(typical)), _BAD_VIEW_PIXELS)

@@ -87,7 +87,7 @@ class Ladder:
     def _refined(self, starts: Iterable[State]) -> Iterator[Fit]:
         for start in starts:
             with suppress(CalibrationError):
-                yield refine(self.corners, start, CLOSE / 100 if self._guide else EXACT)
+                yield refine(self.corners, start, CLOSE if self._guide else EXACT)
 
     def _is_good(self, fit: Fit) -> bool:
         return bool(fit.cost < self.corners.weights.sum() * (GOOD_FIT * self.corners.diagonal) ** 2)
@@ -135,5 +135,5 @@ class Ladder:
         return first if any(isinstance(other, Fit) and other.cost < fit.cost for other in simpler) else fit
 
     def _reach(self, state: State) -> float:
-        points = state.poses.place(state.board_points(self.corners))
+        points = state.points(self.corners)
         return float(np.hypot(*state.lens.model.projection.to_plane(*points))[self.corners.kept].max())

@@ -8,12 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...distortion import Camera
-from ...distortion.arrays import Array
+from ...distortion.arrays import Array, chain
+from ...distortion.camera import INTRINSICS
 from ...distortion.field import Field
 from ...distortion.model import Model
 from ...distortion.registry import FIELD
-
-INTRINSICS = ("fx", "fy", "cx", "cy", "skew")
 
 
 class Imaged(NamedTuple):
@@ -61,7 +60,7 @@ class Lens:
         formula = x, y
         if self.field is not None:
             x, y, field_slopes = self.field.linearise(x, y)
-            slopes, by_k = _chain(field_slopes, slopes), _chain(field_slopes, by_k)
+            slopes, by_k = chain(field_slopes, slopes), chain(field_slopes, by_k)
         for block in (slopes, by_k):
             block[0] *= fx
             if skew:
@@ -76,8 +75,4 @@ class Lens:
                 by_values[:, 0] -= by_k[:, -1] * skew / fx**2
                 by_values[:, 4] += by_k[:, -1] / fx
         pixels = np.array([fx * x + skew * y + cx, fy * y + cy])
-        return Imaged(pixels, _chain(slopes, plane_slopes), by_values, formula)
-
-
-def _chain(outer: Array, inner: Array) -> Array:
-    return np.asarray(np.einsum("ij...,jk...->ik...", outer, inner))
+        return Imaged(pixels, chain(slopes, plane_slopes), by_values, formula)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import cho_solve, lapack
 from scipy.optimize import least_squares
 
 from ...distortion.arrays import Array
@@ -16,7 +16,7 @@ from .state import State
 
 EXACT = 1e-10
 """A fit ends when a full Gauss-Newton step would gain less than this share of the cost."""
-CLOSE = 1e-6
+CLOSE = 1e-8
 """Far below what noise can tell apart, for fits that are only compared or refitted."""
 
 
@@ -93,6 +93,10 @@ def cholesky(normal: Array) -> Array:
     raise CalibrationError(
         "The corners do not constrain the model. Check that they belong to one flat board."
     )
+
+
+def solve_normal(normal: Array, right: Array) -> Array:
+    return np.asarray(cho_solve((cholesky(normal), False), right, check_finite=False))
 
 
 def _floor(corners: Corners) -> float:

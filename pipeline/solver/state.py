@@ -54,16 +54,18 @@ class State:
         known = dict(zip(self.board.terms, self.shape, strict=False)) if self.board else {}
         shape = np.zeros(len(board.precision))
         shape[: len(board.terms)] = [known.get(term, 0.0) for term in board.terms]
-        if self.board and self.board.corner_spread and board.corner_spread:
-            shape[len(board.terms) :] = self.shape[len(self.board.terms) :]
         return replace(self, board=board, shape=shape)
 
     def board_points(self, corners: Corners) -> Array:
         return corners.board + self.board.offsets(self.shape) if self.board else corners.board
 
+    def points(self, corners: Corners) -> Array:
+        """(3, views, n): the corners in the camera's frame."""
+        return self.poses.place(self.board_points(corners))
+
     def residuals(self, corners: Corners) -> Array:
         """(2, views, n): projected minus detected pixels."""
-        return self.lens.image(self.poses.place(self.board_points(corners))).pixels - corners.pixels
+        return self.lens.image(self.points(corners)).pixels - corners.pixels
 
     def rms(self, corners: Corners) -> float:
         """Over the corners that are kept, whatever their weights."""
@@ -71,7 +73,7 @@ class State:
 
     def angles(self, corners: Corners) -> Array:
         """(views, n): each corner's angle from the axis."""
-        x, y, z = self.poses.place(self.board_points(corners))
+        x, y, z = self.points(corners)
         return np.asarray(np.arctan2(np.hypot(x, y), z))
 
     def widest_angle(self, corners: Corners) -> float:

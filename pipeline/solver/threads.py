@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
 
 from ...detection.blas import single_threaded_blas
+from ...detection.parallel import run_all
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -24,18 +26,11 @@ def numerics() -> Iterator[None]:
 
 def run_each(
     task: Callable[[Item], Result], items: Iterable[Item], executor: Executor | None
-) -> Iterator[Result]:
+) -> list[Result]:
     """Results in order, from this thread or from the executor."""
     if executor is None:
-        yield from map(task, items)
-        return
-    futures = [executor.submit(_in_worker, task, item) for item in items]
-    try:
-        for future in futures:
-            yield future.result()
-    finally:
-        for future in futures:
-            future.cancel()
+        return list(map(task, items))
+    return run_all(partial(_in_worker, task), items, jobs=None, executor=executor, on_done=lambda: None)
 
 
 def _in_worker(task: Callable[[Item], Result], item: Item) -> Result:

@@ -7,10 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...detection import Finding, Observations
+from ...distortion import Camera
 from ..errors import CalibrationError
 from ..fitting import Outcome
 from ..result import Uncertainty, Verdict
 from ..selection.holdout import Folds
+from ..selection.screening import FLEXIBLE
 from ..solver.ladder import Ladder
 from ..solver.state import State
 from ..solver.threads import numerics
@@ -32,10 +34,10 @@ class Assessment:
     next_photo: str
 
 
-def assess(observations: Observations, outcome: Outcome, plain: bool) -> Assessment:
+def assess(observations: Observations, outcome: Outcome, camera: Camera, plain: bool) -> Assessment:
     corners, state = outcome.corners, outcome.state
     with numerics():
-        camera, folds = state.lens.camera(corners.image_size), Folds(corners, state)
+        folds = Folds(corners, state)
         held_out = folds.held_out(state.prior())
         uncertainty = estimate_uncertainty(corners, state, camera, folds.total[:-1, :-1], held_out.steps)
         coverage = measure_coverage(corners, camera, state.widest_angle(corners))
@@ -57,7 +59,7 @@ def assess(observations: Observations, outcome: Outcome, plain: bool) -> Assessm
 
 def _flexible_rms(outcome: Outcome) -> float | None:
     try:
-        return Ladder(outcome.corners, skew=False).fit("fisheye+decentring").state.rms(outcome.corners)
+        return Ladder(outcome.corners, skew=False).fit(FLEXIBLE).state.rms(outcome.corners)
     except CalibrationError:
         return None
 

@@ -10,7 +10,7 @@ from __future__ import annotations
 from contextlib import suppress
 
 import numpy as np
-from scipy.linalg import block_diag, cho_solve
+from scipy.linalg import block_diag
 from scipy.special import fdtrc
 
 from ...distortion import ModelError
@@ -21,7 +21,7 @@ from ..errors import CalibrationError
 from ..selection.holdout import Folds
 from ..solver.corners import Corners
 from ..solver.ladder import Ladder
-from ..solver.refine import Fit, cholesky
+from ..solver.refine import Fit, solve_normal
 from ..solver.state import State
 
 _RADIAL = [
@@ -92,7 +92,7 @@ def _p_value(corners: Corners, symmetric: State) -> float:
 def _estimate(reduced: Array) -> tuple[Array, Array]:
     """The differences that solve these normal equations, and their covariance for unit noise."""
     count = len(_DIFFERENCES)
-    inverse = cho_solve((cholesky(reduced[:-1, :-1]), False), np.eye(len(reduced) - 1), check_finite=False)
+    inverse = solve_normal(reduced[:-1, :-1], np.eye(len(reduced) - 1))
     return -(inverse @ reduced[:-1, -1])[-count:], inverse[-count:, -count:]
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...detection import Observations
+from ...detection.screening import listed
 from ...distortion import Camera
 from ..fitting import Outcome
 from ..result import Uncertainty, Verdict
@@ -116,7 +117,7 @@ def _views(evidence: Evidence) -> Iterator[Concern]:
     if len(corners) < 6:
         yield "weak", "few_views", f"Only {len(corners)} views were used. Take 10 to 20."
     if dropped:
-        names = _list([evidence.observations.views[index].name for index in sorted(dropped)])
+        names = listed([evidence.observations.views[index].name for index in sorted(dropped)])
         cause = f"Set aside for disagreeing with the other views: {names}."
         gravity: Verdict = "weak" if len(dropped) > len(corners) / 4 else "good"
         yield (
@@ -155,11 +156,7 @@ def _blur(evidence: Evidence) -> Iterator[Concern]:
     if blurred := [view.name for view in views if view.blur is not None and view.blur > limit]:
         gravity: Verdict = "weak" if len(blurred) > len(views) / 3 else "good"
         remedy = "Use more light or a tripod, and keep the board where the lens is in focus."
-        yield gravity, "blurred", f"Blurred photos: {_list(blurred)}. {remedy}"
-
-
-def _list(names: list[str]) -> str:
-    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
+        yield gravity, "blurred", f"Blurred photos: {listed(blurred)}. {remedy}"
 
 
 CHECKS: tuple[Callable[[Evidence], Iterator[Concern]], ...] = (

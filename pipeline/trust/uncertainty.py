@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.linalg import cho_solve
 from scipy.special import chdtri
 
 from ...distortion import Camera
@@ -12,7 +11,7 @@ from ...distortion.difference import pixel_grid
 from ..result import Uncertainty
 from ..solver.corners import Corners
 from ..solver.normal import field_slopes
-from ..solver.refine import cholesky
+from ..solver.refine import solve_normal
 from ..solver.state import State
 
 # The inverse is never a pseudo-inverse. A variance this far above what its parameter would have
@@ -26,7 +25,7 @@ def estimate_uncertainty(
     """`normal` is the data's reduced normal matrix; `steps` move the fit as each fold is left out."""
     prior = state.prior()
     posterior = normal if prior is None else normal + prior
-    inverse = cho_solve((cholesky(posterior), False), np.eye(len(posterior)), check_finite=False)
+    inverse = solve_normal(posterior, np.eye(len(posterior)))
     covariance = inverse * noise_variance(corners, state, parameters=float((inverse * normal).sum()))
     covariance *= _inflation(covariance, steps)
     free = inverse.diagonal() * posterior.diagonal() > _SINGULAR
@@ -62,7 +61,7 @@ def _projection_map(corners: Corners, state: State, camera: Camera, covariance: 
     rays = camera.unproject(grid).reshape(-1, 3).T
     valid = np.isfinite(rays[0])
     # A turn of the camera is made up by the poses, so the part of an error that a turn explains is none.
-    seen = state.poses.place(state.board_points(corners))[:, corners.kept]
+    seen = state.points(corners)[:, corners.kept]
     by_vector, by_turn = (
         part.reshape(-1, part.shape[2]) for part in _slopes(state, seen[:, :: seen.shape[1] // 500 + 1])
     )

@@ -6,15 +6,16 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
 from ...detection.corner_files.spreadsheet import stated_size
-from ...detection.errors import DetectionError
+from ...detection.errors import NoHeader
 from ...detection.limits import MAX_CORNERS, check_count
 from ...detection.tables import Table, parse_table
-from ...detection.text import code_page_warning, read_text
+from ...detection.text import read_text_with_warning
 from ..errors import FileError
 from ..files import write_file
 from .resampling import Undistorter
@@ -33,7 +34,7 @@ _FORMULA = re.compile(r"[=@]|[+-](?![\d.,]*(?:[eE][+-]?\d+)?$)")
 
 def undistort_points(undistorter: Undistorter, source: Path, target: Path) -> Iterator[str]:
     """Write `target`, and yield what the user should know."""
-    content = read_text(source)
+    content, warning = read_text_with_warning(source)
     table, columns = _parse(source, content)
     if size := stated_size(source, table.notes):
         undistorter.check_size(source, size)
@@ -52,7 +53,7 @@ def undistort_points(undistorter: Undistorter, source: Path, target: Path) -> It
         writer.writerow(cells)
     # Excel takes text for UTF-8 only if it is marked.
     write_file(target, ("" if text.getvalue().isascii() else "\ufeff") + text.getvalue())
-    if warning := code_page_warning(source, content):
+    if warning:
         yield warning
     if lost := int(np.isnan(ideal[:, 0]).sum()):
         yield f"{source}: {lost} of {len(ideal)} points have no place in a flat image, and got nan."
@@ -62,11 +63,8 @@ def _parse(source: Path, text: str) -> tuple[Table, tuple[str, str]]:
     if _BARE_PAIR.match(unquoted := text.replace('"', "")):
         return _bare_table(source, unquoted), _COLUMNS[0]
     for columns in _COLUMNS:
-        try:
+        with suppress(NoHeader):
             return parse_table(source, text, columns), columns
-        except DetectionError as error:
-            if "no header line" not in str(error):
-                raise
     raise FileError(f"{source}: no header line names the columns u and v, or x and y. Add one.")
 
 
