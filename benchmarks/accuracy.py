@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 from measuring import print_table, real_data
-from scenes import ODIS, ODIS_RADIAL, SIMPLE, distance_between, flat_board, flexing, simulate, spoiled
+from scenes import ODIS_RADIAL, SIMPLE, distance_between, flexing, like_the_paper, simulate, spoiled
 from scoring import BEST_PEER, split_half_errors
 
 from lenswright.detection import Observations, detect
@@ -52,11 +52,6 @@ def intervals_hold(observations: Observations, **options: object) -> list[bool]:
 
 def axes_differ(observations: Observations) -> bool:
     return compare(observations, models="radial:2", plain=True).axes.different
-
-
-def like_the_paper(seed: int) -> Observations:
-    """Five views of 256 corners, with the noise that the paper's J implies."""
-    return simulate(ODIS, 5, 0.57, seed, board=flat_board(16, 16), size=0.75)
 
 
 def is_simple(seed: int) -> bool:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import cv2
 import numpy as np
-from measuring import Job, real_data, seconds
+from measuring import Job, print_table, real_data, seconds
 
 from lenswright.detection import detect
 from lenswright.detection.render import board_points, render_photo
@@ -108,9 +108,7 @@ def _rms(views: list[Corners], size: Size) -> float:
     return float(cv2.calibrateCamera(points, pixels, size, None, None)[0])
 
 
-def _print_real(data: Path) -> None:
-    print("| set | photos | used | classic found | RMS, ours / classic | SB found | RMS, ours / SB |")
-    print("|---" * 7 + "|")
+def _checkerboards(data: Path) -> Iterator[list[object]]:
     for name, size in CHECKERBOARDS.items():
         seen = detect(data / "photos" / name)
         ours = {view.name: (view.board_points, view.pixels) for view in seen.views if not view.reason}
@@ -120,16 +118,17 @@ def _print_real(data: Path) -> None:
             both = sorted(ours.keys() & theirs.keys())
             pair = (_rms([corners[photo] for photo in both], seen.image_size) for corners in (ours, theirs))
             cells += [len(theirs), "{:.3f} / {:.3f}".format(*pair) if both else "-"]
-        print("|", " | ".join(map(str, cells)), "|")
-    print("\n| set | target | photos | used | RMS |\n|---|---|---|---|---|")
+        yield cells
+
+
+def _other_targets(data: Path) -> Iterator[list[object]]:
     for name, (board, gap) in OTHER_TARGETS.items():
         seen = detect(data / name, board=board, gap=gap)
         used = [(view.board_points, view.pixels) for view in seen.views if not view.reason]
-        print(f"| {name} | {board} | {len(seen.views)} | {len(used)} | {_rms(used, seen.image_size):.3f} |")
+        yield [name, board, len(seen.views), len(used), f"{_rms(used, seen.image_size):.3f}"]
 
 
-def _print_rendered() -> None:
-    print("| blur (px) | noise (grey levels) | ours | classic | SB |\n|---|---|---|---|---|")
+def _rendered_errors() -> Iterator[list[str]]:
     for blur, noise in BLUR_AND_NOISE:
         photos, truths = zip(*rendered(12, (640, 480), blur, noise), strict=True)
         results = [[view.pixels for view in detect(photos).views]]
@@ -139,11 +138,13 @@ def _print_rendered() -> None:
             pairs = [pair for pair in zip(result, truths, strict=True) if pair[0] is not None]
             errors = [np.linalg.norm(found[:, None] - truth, axis=2).min(axis=1) for found, truth in pairs]
             cells.append(f"{np.sqrt(np.mean(np.concatenate(errors) ** 2)):.3f}" if errors else "-")
-        print(f"| {blur:g} | {noise:g} |", " | ".join(cells), "|")
+        yield [f"{blur:g}", f"{noise:g}", *cells]
 
 
 if __name__ == "__main__":
     if folder := real_data():
-        _print_real(folder)
-    print("\nCorner error on rendered photos, RMS in pixels:\n")
-    _print_rendered()
+        per_peer = [title for peer in PEERS for title in (f"{peer} found", f"RMS, ours / {peer}")]
+        print_table(["set", "photos", "used", *per_peer], _checkerboards(folder))
+        print_table(["set", "target", "photos", "used", "RMS"], _other_targets(folder))
+    print("Corner error on rendered photos, RMS in pixels:\n")
+    print_table(["blur (px)", "noise (grey levels)", "ours", *PEERS], _rendered_errors())

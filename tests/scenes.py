@@ -55,6 +55,11 @@ def simulate(
     return Observations(camera.image_size, tuple(found), unit="mm")
 
 
+def like_the_paper(seed):
+    """Five views of 256 corners, with the noise that the paper's J implies."""
+    return simulate(ODIS, 5, 0.57, seed, board=flat_board(16, 16), size=0.75)
+
+
 def distance_between(first, second, observations):
     """RMS pixels between two cameras over the observed corners, after the best rotation."""
     pixels = np.vstack([view.pixels for view in observations.views])

@@ -19,6 +19,12 @@ def findings(observations):
     return {finding.code: finding.message for finding in observations.findings}
 
 
+def add_our_figure(folder):
+    text = PngImagePlugin.PngInfo()
+    text.add_text("Software", "lenswright 1.0")
+    Image.open(folder / "1.png").save(folder / "corners.png", pnginfo=text)
+
+
 def test_sidecars_hidden_files_and_our_output_are_passed_over(folder):
     for name in (
         "calibration.json",
@@ -31,17 +37,13 @@ def test_sidecars_hidden_files_and_our_output_are_passed_over(folder):
     ):
         (folder / name).write_text("not a photo")
     (folder / "out.png").mkdir()
-    text = PngImagePlugin.PngInfo()
-    text.add_text("Software", "lenswright 1.0")
-    Image.open(folder / "1.png").save(folder / "corners.png", pnginfo=text)
+    add_our_figure(folder)
     assert names(detect(folder)) == names(detect(folder / "*")) == NAMES
 
 
 def test_the_same_when_a_shell_expands_the_wildcard(folder):
     (folder / "corners.csv").write_text("from an earlier run")
-    text = PngImagePlugin.PngInfo()
-    text.add_text("Software", "lenswright 1.0")
-    Image.open(folder / "1.png").save(folder / "corners.png", pnginfo=text)
+    add_our_figure(folder)
     assert sorted(names(detect(list(folder.iterdir())))) == sorted(NAMES)
 
 

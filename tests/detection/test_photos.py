@@ -1,10 +1,10 @@
 import struct
 import sys
-import zlib
 
 import cv2
 import numpy as np
 import pytest
+from oversized import png_header
 from PIL import Image, ImageOps, TiffImagePlugin
 
 from lenswright.detection import DetectionError, View, detect
@@ -95,10 +95,8 @@ def test_a_missing_extra_names_its_install_command(tmp_path, monkeypatch, name, 
 @pytest.mark.parametrize("size", [(13_300, 13_300), (60_000, 60_000), (40_000, 10)])
 @pytest.mark.filterwarnings("ignore::PIL.Image.DecompressionBombWarning")
 def test_a_huge_photo_is_refused_from_its_header(tmp_path, size):
-    path = encoded(tmp_path / "huge.png", np.zeros((1, 1), np.uint8))
-    content = path.read_bytes()
-    header = b"IHDR" + struct.pack(">II", *size) + content[24:29]
-    path.write_bytes(content[:12] + header + struct.pack(">I", zlib.crc32(header)) + content[33:])
+    path = tmp_path / "huge.png"
+    path.write_bytes(png_header(*size))
     with pytest.raises(DetectionError, match="limit of 175 megapixels"):
         read_photo(path)
 

@@ -1,17 +1,17 @@
 """The expected figures are OpenCV 5.1's on the same photos, or published with the data."""
 
+from dataclasses import replace
+
 import cv2
 import numpy as np
 import pytest
+from scenes import for_opencv
 
 from lenswright.detection import detect
 
 
-def calibrated(views, size, flags=0):
-    points, pixels = (
-        [getattr(v, part).astype(np.float32) for v in views] for part in ("board_points", "pixels")
-    )
-    return cv2.calibrateCamera(points, pixels, size, None, None, flags=flags)[:2]
+def calibrated(observations, flags=0):
+    return cv2.calibrateCamera(*for_opencv(observations), None, None, flags=flags)[:2]
 
 
 @pytest.mark.parametrize(
@@ -32,20 +32,20 @@ def test_every_photo_is_used_and_fits_as_well_as_with_opencv(data, name, stated,
     seen = detect(data / "photos" / name, board=stated)
     assert (seen.board, [view.reason for view in seen.views]) == (board, [None] * photos)
     # OpenCV finds none of the boards that are cropped by whole rows.
-    whole = [view for view in seen.views if view.anchored]
-    assert calibrated(whole, seen.image_size)[0] <= 1.02 * opencv_rms
+    whole = replace(seen, views=tuple(view for view in seen.views if view.anchored))
+    assert calibrated(whole)[0] <= 1.02 * opencv_rms
 
 
 def test_separate_squares(data):
     seen = detect(data / "photos" / "squares", board="squares:3x4", gap=1)
     assert [len(view.pixels) for view in seen.views] == [48] * 14
-    assert calibrated(seen.views, seen.image_size)[0] < 0.5
+    assert calibrated(seen)[0] < 0.5
 
 
 def test_zhangs_photos_give_his_camera(data):
     seen = detect(data / "zhang" / "photos", board="squares:8x8", gap=0.7778)
     assert [len(view.pixels) for view in seen.views] == [256] * 5
-    rms, matrix = calibrated(seen.views, seen.image_size, cv2.CALIB_ZERO_TANGENT_DIST | cv2.CALIB_FIX_K3)
+    rms, matrix = calibrated(seen, cv2.CALIB_ZERO_TANGENT_DIST | cv2.CALIB_FIX_K3)
     assert rms <= 0.40
     assert matrix[0, 0] == pytest.approx(832.5, rel=0.015)
 

@@ -2,9 +2,9 @@
 
 import pickle
 
-import cv2
 import numpy as np
 import pytest
+from real_readers import opencv_project
 
 from lenswright.distortion import Camera, ModelError
 from lenswright.distortion.difference import difference, pixel_grid
@@ -62,15 +62,15 @@ def test_opencv_models_agree_with_project_points(count):
         :count
     ]
     ours = camera(f"opencv{count}", k)
-    theirs = cv2.projectPoints(POINTS, np.zeros(3), np.zeros(3), ours.matrix, k)[0].reshape(-1, 2)
+    theirs = opencv_project(POINTS, ours.matrix, k, fisheye=False)
     assert np.abs(ours.project(POINTS) - theirs).max() < 1e-9
 
 
 def test_fisheye_agrees_with_opencv_and_goes_on_past_180_degrees():
     k = np.array([-0.02, 0.004, -0.001, 0.0001])
     ours = camera("fisheye", k)
-    theirs = cv2.fisheye.projectPoints(POINTS[None] * [4, 4, 1], np.zeros(3), np.zeros(3), ours.matrix, k)[0]
-    assert np.abs(ours.project(POINTS * [4, 4, 1]) - theirs.reshape(-1, 2)).max() < 1e-9
+    theirs = opencv_project(POINTS * [4, 4, 1], ours.matrix, k, fisheye=True)
+    assert np.abs(ours.project(POINTS * [4, 4, 1]) - theirs).max() < 1e-9
     behind = camera("fisheye", [0] * 4).project([np.sin(2), 0, np.cos(2)])
     np.testing.assert_allclose(behind, [640 + 2 * 800, 480])
     assert np.isnan(camera("fisheye", [0] * 4).undistort_points(behind)).all()

@@ -8,6 +8,7 @@ from dataclasses import replace
 import cv2
 import numpy as np
 import pytest
+from real_readers import opencv_project
 
 from lenswright.distortion import Camera
 from lenswright.pipeline.exporting import export
@@ -88,7 +89,7 @@ def test_redistortion_is_undone_by_opencvs_projection(through_file):
     options = {"framing": "crop", "size": (260, 170), "direction": "redistort"}
     positions, valid, matrix, tolerance = through_file(CAMERA, (260, 170), **options)
     rays = np.c_[positions[valid], np.ones(valid.sum())] @ np.linalg.inv(matrix).T
-    pixels = cv2.projectPoints(rays, np.zeros(3), np.zeros(3), CAMERA.matrix, TERMS)[0][:, 0]
+    pixels = opencv_project(rays, CAMERA.matrix, TERMS, fisheye=False)
     assert 0.5 < valid.mean() < 1
     assert np.abs(pixels - np.argwhere(valid)[:, ::-1]).max() < tolerance
 

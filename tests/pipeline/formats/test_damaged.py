@@ -4,13 +4,13 @@ import contextlib
 import json
 import os
 import re
-import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from oversized import printed_under_a_memory_cap
 from scenes import SIMPLE
 
 from lenswright.distortion import ModelError
@@ -120,17 +120,14 @@ def test_files_past_a_limit_are_refused_under_a_memory_cap(tmp_path):
         (tmp_path / name).write_bytes(start)
         os.truncate(tmp_path / name, 400_000_000 if start == b"{" else 40_000_000)
     script = """
-import os, resource
-from lenswright.pipeline import FileError, load
-cap = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize() + 150_000_000
-resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
 for name in sorted(os.listdir()):
     try:
         load(name)
     except FileError as error:
         print(error)
 """
-    lines = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True).splitlines()
+    imports = "import os; from lenswright.pipeline import FileError, load"
+    lines = printed_under_a_memory_cap(imports, script, 150_000_000, tmp_path)
     for line, expected in zip(lines, [*BOMBS, "320,000,000", "32,000,000"], strict=True):
         assert expected in line
 

@@ -137,10 +137,9 @@ def test_what_colmap_writes(tmp_path, model):
 def test_what_mrcal_writes(tmp_path):
     need_mrcal()
     intrinsics = f"('LENSMODEL_OPENCV12', numpy.array({[500, 501, 320, 240, *TERMS[:12]]}))"
-    script = (
-        f"import mrcal, numpy; mrcal.cameramodel(intrinsics={intrinsics}, imagersize=(640, 480)).write('a')"
-    )
-    subprocess.run([SYSTEM_PYTHON, "-c", script.replace("'a'", "'a.cameramodel'")], cwd=tmp_path, check=True)
+    model = f"mrcal.cameramodel(intrinsics={intrinsics}, imagersize=(640, 480))"
+    script = f"import mrcal, numpy; {model}.write('a.cameramodel')"
+    subprocess.run([SYSTEM_PYTHON, "-c", script], cwd=tmp_path, check=True)
     assert_projects(load(tmp_path / "a.cameramodel").camera, mrcal(tmp_path / "a.cameramodel", RAYS))
 
 

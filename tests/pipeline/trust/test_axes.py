@@ -1,5 +1,5 @@
 import pytest
-from scenes import ODIS, ODIS_RADIAL, flat_board, flexing, simulate
+from scenes import ODIS, ODIS_RADIAL, flexing, like_the_paper, simulate
 
 from lenswright.pipeline import compare
 
@@ -10,8 +10,7 @@ def axes(observations):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_the_odis_camera_is_called_different_from_views_like_the_papers(seed):
-    # Five views of 256 corners, with the noise that the paper's J implies.
-    test = axes(simulate(ODIS, 5, 0.57, seed, board=flat_board(16, 16), size=0.75))
+    test = axes(like_the_paper(seed))
     assert test.different
     assert test.sentence.startswith("This lens is measurably different")
 

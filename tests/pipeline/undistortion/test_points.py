@@ -1,11 +1,11 @@
 import csv
 from pathlib import Path
 
-import cv2
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
+from real_readers import opencv_project
 from scenes import FISHEYE
 
 from lenswright.pipeline import Calibration, load
@@ -35,7 +35,7 @@ def test_points_go_where_opencv_projects_them_from(run, lens, content, framing):
     ideal = np.array([row[-2:] for row in undistorted(run, content, "--framing", framing).rows[1:]], float)
     matrix = load("lens.json").camera.undistortion_maps(framing).camera_matrix
     rays = np.c_[ideal, np.ones(2)] @ np.linalg.inv(matrix).T
-    pixels = cv2.projectPoints(rays, np.zeros(3), np.zeros(3), *lens)[0][:, 0]
+    pixels = opencv_project(rays, *lens, fisheye=False)
     np.testing.assert_allclose(pixels, [[10.5, 20], [90, 3.25]], rtol=0, atol=1e-8)
 
 
