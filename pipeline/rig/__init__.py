@@ -1,0 +1,1 @@
+"""Several cameras in one fit: from their inputs to rig.json."""
