@@ -27,6 +27,7 @@ __all__ = [
     "export",
     "load",
     "register",
+    "suggest_view",
     "to_opencv",
     "write_report",
 ]
@@ -46,6 +47,7 @@ if TYPE_CHECKING:
         compare,
         export,
         load,
+        suggest_view,
         to_opencv,
         write_report,
     )

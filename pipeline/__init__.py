@@ -13,6 +13,7 @@ __all__ = [
     "compare",
     "export",
     "load",
+    "suggest_view",
     "to_opencv",
     "write_report",
 ]
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from .exporting.opencv_arrays import to_opencv
     from .formats.loading import load
     from .result import Calibration
+    from .suggestion import suggest_view
 else:
     # Imported on first use, so that `lenswright --help` does not wait for OpenCV and SciPy.
     _HOMES = {
@@ -33,6 +35,7 @@ else:
         "compare": ".comparison",
         "export": ".exporting.exporter",
         "load": ".formats.loading",
+        "suggest_view": ".suggestion",
         "to_opencv": ".exporting.opencv_arrays",
         "write_report": ".drawing.writing",
     }

@@ -12,7 +12,7 @@ from ...detection import View
 from ...distortion import Camera
 from ...distortion.arrays import Array
 from ...distortion.difference import pixel_grid
-from ..selection.formulas import FISHEYE, likely_radius
+from ..selection.formulas import FISHEYE
 from ..solver.corners import Corners
 from ..solver.runs import Mask
 from ..solver.state import State
@@ -62,7 +62,7 @@ class Coverage:
 def measure_coverage(corners: Corners, state: State, camera: Camera, views: Sequence[View]) -> Coverage:
     grid = pixel_grid(corners.image_size, _COLUMNS)
     covered, rays = _covered(corners, grid), camera.unproject(grid)
-    visible = _visible(corners, state, camera, views)
+    visible = visible_ring(camera, views, corners.pixels.T[corners.kept], state.angles(corners)[corners.kept])
     lit = visible.holds(grid) | covered
     missing = lit & ~covered
     emptiness = {}
@@ -94,16 +94,29 @@ def _covered(corners: Corners, grid: Array) -> Mask:
     return np.asarray(covered > 0)
 
 
-def _visible(corners: Corners, state: State, camera: Camera, views: Sequence[View]) -> Ring:
-    """From the photos where they show an image circle. Otherwise a fisheye is taken to end at 90°."""
-    centre, angles = (camera.cx, camera.cy), state.angles(corners)[corners.kept]
-    across, down = corners.pixels[:, corners.kept] - np.c_[list(centre)]
+def visible_ring(camera: Camera, views: Sequence[View], pixels: Array, angles: Array) -> Ring:
+    """From the photos where they show an image circle. Otherwise a fisheye is taken to end at 90°.
+
+    Corners were found at the (n, 2) `pixels`, and at these `angles` from the axis.
+    """
+    centre = camera.cx, camera.cy
+    across, down = (pixels - centre).T
     radii = np.hypot(across, down)
-    outer = lit_radius(views, corners.image_size, centre, float(radii.max()))
+    outer = lit_radius(views, camera.image_size, centre, float(radii.max()))
     if angles.max() < FISHEYE:
         return Ring(centre, 0.0, outer)
     if np.isinf(outer):
-        outer = likely_radius(corners, state)
+        # In proportion, since the formula may fold before it gets there.
+        outer = float(radii.max() * max(1, np.pi / 2 / angles.max()))
     bearings = np.sort(np.arctan2(down, across))
     circles_axis = np.diff(bearings, append=bearings[0] + 2 * np.pi).max() < _WIDEST_GAP
     return Ring(centre, float(radii.min()) if circles_axis and angles.min() > _BLIND else 0.0, outer)
+
+
+def part_at(pixel: Array, image_size: tuple[int, int], visible: Ring) -> str:
+    """The name of the ninth of the image that holds a pixel. Beside a blind centre, that of the nearest edge."""
+    from_middle = pixel / image_size - 0.5
+    if visible.inner:
+        from_middle = from_middle / (2 * np.abs(from_middle).max() + 1e-30)
+    column, row = np.clip(3 * (from_middle + 0.5), 0, 2).astype(int)
+    return str(_PARTS[row][column])

@@ -1,0 +1,104 @@
+"""Searches the poses for the most useful one, and puts it in words."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from ....detection import Observations
+from ....distortion import Camera
+from ....distortion.arrays import Array
+from ...record import ViewFit
+from ...solver.threads import numerics
+from ..coverage import part_at, visible_ring
+from .forecast import Forecast
+from .poses import SIDES, TILT, Hold, Holds, findable
+from .sketch import Sketch, angles_of
+from .taken import gather
+
+# Pixels. Simulated corners may have no noise at all, and no detector does better than this.
+_LEAST_NOISE = 0.02
+# The best few of a coarse search are tried with every side, distance and turn.
+_FINALISTS = 3
+# Turning the board is a bother, so it must raise the photo's gain by this factor.
+_WORTH_TURNING = 1.1
+_SKETCH_PIXELS = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Suggestion:
+    rotation: Array
+    """A rotation vector, which with `translation` is camera_from_board for the board points as given."""
+    translation: Array
+    place: str
+    """The ninth of the image, such as "top left corner"."""
+    side: str
+    """Of the board, that is nearer to the camera."""
+    turned: bool
+    nearer: bool
+    """Than any board so far."""
+    gain: float
+    """The share by which it is expected to lower the error."""
+
+    @property
+    def words(self) -> str:
+        side = f"{self.side} corner" if " " in self.side else f"{self.side} side"
+        return (
+            f"Hold the board at the {self.place} of the image, {'a little nearer than so far, ' * self.nearer}"
+            f"{'turned by 90° and ' * self.turned}tilted by about {TILT}° with its {side} nearer to the camera."
+        )
+
+
+class Adviser:
+    """Needs only what calibration.json keeps. At least one of `fits` must have a pose."""
+
+    def __init__(self, camera: Camera, observations: Observations, fits: tuple[ViewFit, ...]) -> None:
+        posed = [index for index, fit in enumerate(fits) if fit.rotation is not None]
+        views, size = [observations.views[index] for index in posed], camera.image_size
+        with numerics():
+            self.taken = taken = gather(views, [fits[index] for index in posed], size)
+            self.lens = Sketch.of(camera, taken.pixels[:: len(taken.pixels) // _SKETCH_PIXELS + 1])
+            angles = angles_of(taken.placed.points[taken.placed.weights > 0])
+            self.visible = visible_ring(camera, views, taken.pixels, angles)
+            noise = max(float(np.median([fits[index].rms or 0 for index in posed])) / 2**0.5, _LEAST_NOISE)
+            self.forecast = Forecast(
+                self.lens, size, self.visible, taken.placed, noise, camera.fx == camera.fy
+            )
+            self._holds, self._size = Holds(taken, self.lens, size, self.visible), size
+
+    def suggest(self) -> Suggestion:
+        holds = self._holds
+        with numerics():
+            aims, sides = range(len(holds.aims)), range(len(SIDES))
+            # Neighbouring aims and distances take turns at the sides, so that each side is tried nearby.
+            coarse = [
+                Hold(aim, side, distance, turned=False)
+                for (step, distance), aim in product(enumerate(holds.distances), aims)
+                for side in sides[(aim + step) % 4 :: 4]
+            ]
+            best_aims = list(dict.fromkeys(hold.aim for hold, _ in self._ranked(coarse)))[:_FINALISTS]
+            fine = [Hold(*way) for way in product(best_aims, sides, holds.distances, (False, True))]
+            return self._suggestion(*self._ranked(fine)[0])
+
+    def _ranked(self, holds: list[Hold]) -> list[tuple[Hold, float]]:
+        """Those that can be found, with their gains, the most useful first."""
+        holds = [holds[index] for index in np.flatnonzero(findable(self._holds.place(holds)))]
+        gains = np.nan_to_num(1 - self.forecast.errors_with(self._holds.place(holds)) / self.forecast.error)
+        merits = gains / np.where([hold.turned for hold in holds], _WORTH_TURNING, 1)
+        return [(holds[index], float(gains[index])) for index in np.argsort(-merits, kind="stable")]
+
+    def _suggestion(self, hold: Hold, gain: float) -> Suggestion:
+        placed, frame = self._holds.place([hold]), self.taken.frame
+        rotation = placed.rotations[0] @ frame.axes.T
+        return Suggestion(
+            rotation=Rotation.from_matrix(rotation).as_rotvec(),
+            translation=placed.positions[0] * frame.size - rotation @ frame.origin,
+            place=part_at(self.lens.project(self._holds.aims[hold.aim]), self._size, self.visible),
+            side=SIDES[hold.side],
+            turned=hold.turned,
+            nearer=hold.distance < self._holds.nearest_seen,
+            gain=gain,
+        )
