@@ -16,6 +16,7 @@ from .result import BoardShape, Calibration, ViewFit
 from .selection.outcome import Outcome
 from .solver.blocks.board import BoardFault
 from .trust.assessment import assess
+from .trust.next_view.adviser import Adviser
 
 _HALF_TURN = np.diag([-1.0, -1.0, 1.0])
 
@@ -48,17 +49,18 @@ def result_of(observations: Observations, outcome: Outcome, reasons: dict[int, s
             outliers=set_aside[own].nonzero()[0],
         )
 
+    fits = tuple(view_fit(index, view) for index, view in enumerate(observations.views))
     assessment = cache(lambda: assess(observations, outcome, camera))
     return Calibration(
         camera,
         observations,
-        tuple(view_fit(index, view) for index, view in enumerate(observations.views)),
+        fits,
         objective=float(squares.sum()),
         rms=float(np.sqrt(squares.sum() / corners.kept.sum())),
         held_out=Later(lambda: assessment().held_out),
         verdict=Later(lambda: assessment().verdict),
         findings=Later(lambda: assessment().findings),
-        next_photo=Later(lambda: assessment().next_photo),
+        next_photo=Later(lambda: Adviser(camera, observations, fits).suggest().words),
         uncertainty=Later(lambda: assessment().uncertainty),
         board_shape=_board_shape(outcome),
         ranking=outcome.ranking,

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from ...detection import Finding, Observations
 from ...distortion import Camera
 from ...distortion.difference import pixel_grid
@@ -30,8 +28,6 @@ from .uncertainty import MAP_COLUMNS, estimate_errors
 
 _VERDICTS: dict[str | None, Verdict] = {"unusable": "unusable", "weak": "weak", "note": "good"}
 """By severity, the gravest first."""
-# Where the board's normal leans in the image, when that side of the board is nearer to the camera.
-_SIDES = {"right": (1, 0), "left": (-1, 0), "bottom": (0, 1), "top": (0, -1)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +37,6 @@ class Assessment:
     effects: tuple[FittedEffect, ...]
     verdict: Verdict
     findings: tuple[Finding, ...]
-    next_photo: str
 
 
 def assess(observations: Observations, everything: Outcome, camera: Camera) -> Assessment:
@@ -64,17 +59,13 @@ def assess(observations: Observations, everything: Outcome, camera: Camera) -> A
         found = run_checks(facts)
     found += [replace(finding, severity="note") for finding in observations.findings]
     found.sort(key=lambda finding: list(_VERDICTS).index(finding.severity))
-    next_photo = (
-        f"Hold the board at the {coverage.emptiest} of the image, tilted by about 35° "
-        f"with its {_least_tilted_side(state)} side nearer to the camera."
-    )
     verdict = _VERDICTS[found[0].severity] if found else "good"
     # The ranking has scored the chosen model already, and one model has one score.
     ranked = [
         row.held_out for row in outcome.ranking if row.model == camera.model and row.held_out is not None
     ]
     return Assessment(
-        ranked[0] if ranked else held_out.mean, errors.uncertainty, effects, verdict, tuple(found), next_photo
+        ranked[0] if ranked else held_out.mean, errors.uncertainty, effects, verdict, tuple(found)
     )
 
 
@@ -98,9 +89,3 @@ def _flexible(outcome: Outcome) -> State | None:
         return outcome.reference or Ladder(outcome.corners, FitOptions()).fit(FLEXIBLE).state
     except CalibrationError:
         return None
-
-
-def _least_tilted_side(state: State) -> str:
-    normals = state.poses.rotations[:, :, 2]
-    away = normals * np.sign((normals * state.poses.values).sum(axis=1, keepdims=True))
-    return min(_SIDES, key=lambda side: float((away[:, :2] @ _SIDES[side]).max()))

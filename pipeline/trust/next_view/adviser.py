@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ....detection import Observations
+from ....detection import Observations, View
 from ....distortion import Camera
 from ....distortion.arrays import Array
 from ...record import ViewFit
+from ...solver.corners import pack
+from ...solver.homographies import poses_from_rays
 from ...solver.threads import numerics
 from ..coverage import part_at, visible_ring
-from .forecast import Forecast
+from .forecast import Forecast, Placed
 from .poses import SIDES, TILT, Hold, Holds, findable
 from .sketch import Sketch, angles_of
-from .taken import gather
+from .taken import LATTICE, gather
 
 # Pixels. Simulated corners may have no noise at all, and no detector does better than this.
 _LEAST_NOISE = 0.02
@@ -40,6 +42,8 @@ class Suggestion:
     turned: bool
     nearer: bool
     """Than any board so far."""
+    lattice: Array
+    """(rows, columns, 2) rough pixels of a lattice over the board's corners; NaN where there are none."""
     gain: float
     """The share by which it is expected to lower the error."""
 
@@ -55,7 +59,11 @@ class Suggestion:
 class Adviser:
     """Needs only what calibration.json keeps. At least one of `fits` must have a pose."""
 
-    def __init__(self, camera: Camera, observations: Observations, fits: tuple[ViewFit, ...]) -> None:
+    def __init__(
+        self, camera: Camera, observations: Observations, fits: tuple[ViewFit, ...], squareness: float = 0.0
+    ) -> None:
+        """Pixels count as square if fy / fx is within `squareness` of 1."""
+        square = abs(camera.fy / camera.fx - 1) <= squareness
         posed = [index for index, fit in enumerate(fits) if fit.rotation is not None]
         views, size = [observations.views[index] for index in posed], camera.image_size
         with numerics():
@@ -64,9 +72,7 @@ class Adviser:
             angles = angles_of(taken.placed.points[taken.placed.weights > 0])
             self.visible = visible_ring(camera, views, taken.pixels, angles)
             noise = max(float(np.median([fits[index].rms or 0 for index in posed])) / 2**0.5, _LEAST_NOISE)
-            self.forecast = Forecast(
-                self.lens, size, self.visible, taken.placed, noise, camera.fx == camera.fy
-            )
+            self.forecast = Forecast(self.lens, size, self.visible, taken.placed, noise, square)
             self._holds, self._size = Holds(taken, self.lens, size, self.visible), size
 
     def suggest(self) -> Suggestion:
@@ -83,10 +89,24 @@ class Adviser:
             fine = [Hold(*way) for way in product(best_aims, sides, holds.distances, (False, True))]
             return self._suggestion(*self._ranked(fine)[0])
 
+    def gain_of(self, view: View) -> float:
+        """The share by which a further view of the same board would lower the expected error."""
+        frame = self.taken.frame
+        board = (view.board_points - frame.origin) @ frame.axes / frame.size
+        corners = replace(pack([view], [self._size], np.zeros(1, np.intp)), board=board.T)
+        with numerics():
+            pose = poses_from_rays(corners, self.lens.unproject(view.pixels).T, corners.weights)
+            return float(
+                self._gains(Placed(pose.rotations, pose.values, board[None], corners.weights[None]))[0]
+            )
+
+    def _gains(self, placed: Placed) -> Array:
+        return np.asarray(np.nan_to_num(1 - self.forecast.errors_with(placed) / self.forecast.error))
+
     def _ranked(self, holds: list[Hold]) -> list[tuple[Hold, float]]:
         """Those that can be found, with their gains, the most useful first."""
         holds = [holds[index] for index in np.flatnonzero(findable(self._holds.place(holds)))]
-        gains = np.nan_to_num(1 - self.forecast.errors_with(self._holds.place(holds)) / self.forecast.error)
+        gains = self._gains(self._holds.place(holds))
         merits = gains / np.where([hold.turned for hold in holds], _WORTH_TURNING, 1)
         return [(holds[index], float(gains[index])) for index in np.argsort(-merits, kind="stable")]
 
@@ -100,5 +120,6 @@ class Adviser:
             side=SIDES[hold.side],
             turned=hold.turned,
             nearer=hold.distance < self._holds.nearest_seen,
+            lattice=self.lens.project(placed.points[0]).reshape(LATTICE, LATTICE, 2),
             gain=gain,
         )

@@ -17,7 +17,7 @@ from .forecast import Placed
 # This many corners stand for a view, and this many views for a long video.
 _SAMPLES, _MOST_VIEWS = 64, 200
 # A board that is not yet placed is a lattice of this many points along each side.
-_LATTICE = 6
+LATTICE = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +52,8 @@ def gather(views: Sequence[View], fits: Sequence[ViewFit], image_size: tuple[int
     positions = (rotations @ frame.origin + np.array([fit.translation for fit in fits])) / frame.size
     placed = Placed(rotations @ frame.axes, positions, board, weights)
     whole = _whole_board(corners)
-    x, y = np.linspace(whole.min(axis=1), whole.max(axis=1), _LATTICE).T
-    lattice = np.stack([*np.meshgrid(x, y), np.zeros((_LATTICE, _LATTICE))], axis=-1).reshape(-1, 3)
+    x, y = np.linspace(whole.min(axis=1), whole.max(axis=1), LATTICE).T
+    lattice = np.stack([*np.meshgrid(x, y), np.zeros((LATTICE, LATTICE))], axis=-1).reshape(-1, 3)
     return Taken(frame, placed, np.vstack(pixels), lattice, whole.shape[1])
 
 
