@@ -114,7 +114,7 @@ def visible_ring(camera: Camera, views: Sequence[View], pixels: Array, angles: A
 
 
 def part_at(pixel: Array, image_size: tuple[int, int], visible: Ring) -> str:
-    """The name of the ninth of the image that holds a pixel. Beside a blind centre, that of the nearest edge."""
+    """The ninth of the image that holds a pixel. Where the centre is blind, the nearest other one."""
     from_middle = pixel / image_size - 0.5
     if visible.inner:
         from_middle = from_middle / (2 * np.abs(from_middle).max() + 1e-30)

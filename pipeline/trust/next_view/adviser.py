@@ -50,9 +50,11 @@ class Suggestion:
     @property
     def words(self) -> str:
         side = f"{self.side} corner" if " " in self.side else f"{self.side} side"
+        distance = "a little nearer than so far, " if self.nearer else ""
+        turn = "turned by 90° and " if self.turned else ""
         return (
-            f"Hold the board at the {self.place} of the image, {'a little nearer than so far, ' * self.nearer}"
-            f"{'turned by 90° and ' * self.turned}tilted by about {TILT}° with its {side} nearer to the camera."
+            f"Hold the board at the {self.place} of the image, {distance}{turn}"
+            f"tilted by about {TILT}° with its {side} nearer to the camera."
         )
 
 

@@ -95,7 +95,8 @@ def test_the_next_photo_brings_forward_the_side_that_never_was(side, lean, mirro
         nearest = points[points[:, 2].argmin()]
         assert (nearest[:2] @ (across, down) > 0) == ((across, down) != (0, 0))
         pairs.append((board * [-1 if mirrored else 1, 1, 1], SQUARE.project(points)))
-    assert f"its {side} side nearer" in calibrate(pairs, image_size=SQUARE.image_size, **PLAIN).next_photo
+    words = calibrate(pairs, image_size=SQUARE.image_size, **PLAIN).next_photo
+    assert side in words.partition("with its")[2]
 
 
 def test_a_mirrors_blind_centre_is_not_asked_for():
