@@ -8,6 +8,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from .inputs.halves import Half
+
 Severity = Literal["note", "weak", "unusable"]
 
 
@@ -27,6 +29,8 @@ class View:
         anchored: False if the board points may be shifted against the print, as in a cropped checkerboard.
         ambiguous: True if the pattern does not fix the numbering: it may be shifted, or turned about
             the centre.
+        half: "left", "right", "top" or "bottom" if the view is that half of its source, as one eye of a
+            stereo camera is. `pixels` count from the half's own corner.
 
     Example:
         >>> from lenswright.detection import detect
@@ -47,6 +51,7 @@ class View:
     blur: float | None = None
     anchored: bool = True
     ambiguous: bool = False
+    half: Half | None = None
 
     def __repr__(self) -> str:
         outcome = f"left out, {self.reason}" if self.reason else f"{len(self.pixels):,} corners"

@@ -60,7 +60,7 @@ def expand_inputs(inputs: Iterable[str | os.PathLike[str]]) -> InputFiles:
 def list_folder(folder: Path) -> list[Path]:
     """The entries that are not hidden, in natural order."""
     try:
-        return sorted((path for path in folder.iterdir() if not path.name.startswith(".")), key=_natural)
+        return sorted((path for path in folder.iterdir() if not path.name.startswith(".")), key=natural_order)
     except OSError as error:
         raise unreadable(folder, error) from error
 
@@ -89,8 +89,9 @@ def view_names(paths: Sequence[Path]) -> list[str]:
     return unique_names(["/".join(part[-depth:]).encode(errors="replace").decode() for part in parts])
 
 
-def _natural(path: Path) -> tuple[list[str | int], str]:
-    pieces = re.split(r"(\d+)", str(path).casefold())
+def natural_order(path: Path | str) -> tuple[list[str | int], str]:
+    """A key that sorts 2.jpg before 10.jpg."""
+    pieces = re.split(r"(\d{1,255})", str(path).casefold())
     return [int(piece) if index % 2 else piece for index, piece in enumerate(pieces)], str(path)
 
 
@@ -100,7 +101,7 @@ def _matches(pattern: Path) -> list[Path]:
         any_case = re.sub(r"\.\w+$", lambda end: "".join(f"[{c.lower()}{c.upper()}]" for c in end[0]), text)
         for variant in (any_case, text):
             if found := glob.glob(variant, recursive=True):  # noqa: PTH207 - the pattern may be absolute
-                return sorted(map(Path, found), key=_natural)
+                return sorted(map(Path, found), key=natural_order)
     problem = "matches no file" if re.search(r"[*?]", str(pattern)) else "no such file or folder"
     raise DetectionError(f"{pattern}: {problem}. Check the path.")
 

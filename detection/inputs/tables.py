@@ -98,6 +98,14 @@ def parse_table(path: Path, text: str, columns: Sequence[str]) -> Table:
     return table
 
 
+def has_header(path: Path, text: str, columns: Sequence[str]) -> bool:
+    try:
+        _find_header(path, io.StringIO(text), columns)
+    except (DetectionError, csv.Error):
+        return False
+    return True
+
+
 def _key(name: str) -> str:
     return _UNIT.sub("", name[:_MAX_NAME_LENGTH].strip("#\u200b \t")).casefold()
 

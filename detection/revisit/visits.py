@@ -77,7 +77,8 @@ def _is_promising(visit: _Visit) -> bool:
 
 def _look_again(visit: _Visit) -> View | None:
     view, photo = visit.view, None if visit.array is None else Photo(visit.array)
-    shot, picture = opened(Task(visit.board.target, Shot(view.name, view.source, view.frame), photo))
+    shot = Shot(view.name, view.source, view.frame, half=view.half)
+    shot, picture = opened(Task(visit.board.target, shot, photo))
     if picture is None or shot.size is None or not same_size(shot.size, visit.size):
         return None
     if visit.camera_from_board is not None:

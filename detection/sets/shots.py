@@ -10,6 +10,7 @@ import numpy as np
 
 from ..errors import DetectionError
 from ..grids.picture import Picture
+from ..inputs.halves import Half, half_of
 from ..inputs.photos import Photo, read_photo, to_grey
 from ..inputs.photos.photo import Pixels
 from ..inputs.video import read_frame
@@ -34,6 +35,8 @@ class Shot:
     sightings: tuple[Sighting, ...] = ()
     """One for each board, the most prominent first."""
     reason: str | None = None
+    half: Half | None = None
+    """The part of the source that is searched, if not all of it."""
 
     def left_out(self, reason: str) -> Shot:
         return replace(self, sightings=(), reason=reason)
@@ -91,8 +94,10 @@ def _grey_photo(task: Task) -> Photo:
         return replace(task.photo, pixels=to_grey(task.photo.pixels))
     path = Path(task.shot.source or "")
     if task.shot.frame is None:
-        return read_photo(path, grey=True)
-    return Photo(to_grey(read_frame(path, task.shot.frame)))
+        photo = read_photo(path, grey=True)
+    else:
+        photo = Photo(to_grey(read_frame(path, task.shot.frame)))
+    return replace(photo, pixels=half_of(photo.pixels, task.shot.half))
 
 
 def _likely_cause(grey: Pixels) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,8 +16,9 @@ from ..lengths import parse_square
 from ..paths import unique_names
 from ..photos import photo_size
 from ..text import read_text_with_warning
-from .spreadsheet import parse_csv
-from .vnl import LEGEND, parse_vnl
+from ..tables import has_header
+from .spreadsheet import COLUMNS, parse_csv
+from .vnl import LEGEND, listed_corners, parse_vnl
 from .zhang import is_zhang_file, read_zhang
 
 # No board is this large in any unit; a decimal mark was lost.
@@ -26,6 +27,7 @@ _LARGEST_COORDINATE = 1e9
 _SLACK = 0.1
 # Characters within which mrgingham's legend stands, after a few lines of comment.
 _LEGEND_WITHIN = 4096
+_TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".vnl")
 
 
 def read_corner_files(
@@ -34,8 +36,9 @@ def read_corner_files(
     target: Target | None = None,
     square: str | float | None = None,
     image_size: tuple[int, int] | None = None,
+    only: Collection[str] | None = None,
 ) -> Observations:
-    """Only .vnl files use `target` and `square`; the other formats hold their own board points."""
+    """Only .vnl files use `target`, `square` and `only`; the others hold their own board points."""
     side, unit = parse_square(square)
     sizes = {} if image_size is None else {image_size: "--image-size"}
     views: list[View] = []
@@ -48,8 +51,8 @@ def read_corner_files(
             text, warning = read_text_with_warning(path)
             if warning:
                 findings.append(Finding("code_page", warning))
-            if path.suffix.casefold() == ".vnl" or LEGEND.search(text[:_LEGEND_WITHIN]):
-                own, board = parse_vnl(path, text, target, side)
+            if _is_vnl(path, text):
+                own, board = parse_vnl(path, text, target, side, only)
                 size = None if sizes else _size_of_photo(path.parent / own[0].name)
             else:
                 own, size = parse_csv(path, text)
@@ -67,6 +70,29 @@ def read_corner_files(
     names = unique_names([view.name for view in views])
     named = tuple(replace(view, name=name) for view, name in zip(views, names, strict=True))
     return Observations(size, named, board.spec if board else None, unit if board else None, tuple(findings))
+
+
+def is_corner_file(path: Path) -> bool:
+    """Whether it has the header of one. That tells it from the other tables that lie beside photos."""
+    text = _text_of(path)
+    return bool(text) and (_is_vnl(path, text) or has_header(path, text, COLUMNS))
+
+
+def vnl_photos(path: Path) -> list[str]:
+    """The names in mrgingham's list, or none if the file is something else."""
+    text = _text_of(path)
+    return list(listed_corners(path, text)) if text and _is_vnl(path, text) else []
+
+
+def _text_of(path: Path) -> str:
+    try:
+        return read_text_with_warning(path)[0] if path.suffix.casefold() in _TEXT_SUFFIXES else ""
+    except DetectionError:
+        return ""
+
+
+def _is_vnl(path: Path, text: str) -> bool:
+    return path.suffix.casefold() == ".vnl" or bool(LEGEND.search(text[:_LEGEND_WITHIN]))
 
 
 def _size_of_photo(path: Path) -> tuple[int, int] | None:

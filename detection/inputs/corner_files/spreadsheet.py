@@ -14,6 +14,8 @@ from ...observations import Observations, View
 from ...support.limits import MAX_VIEWS, check_count
 from ..tables import parse_table
 
+COLUMNS = ("view", "X", "Y", "u", "v")
+"""Those that a file must have."""
 # A mark on the name survives sorting in a spreadsheet, and programs that expect six columns.
 _UNANCHORED = " [unanchored]"
 # A spreadsheet would run these as formulas, and we would trim them or take them for comments.
@@ -36,7 +38,7 @@ def corners_csv(observations: Observations) -> str:
 
 def parse_csv(path: Path, text: str) -> tuple[list[View], tuple[int, int] | None]:
     """The file's views, and its image size if it states one."""
-    table = parse_table(path, text, ("view", "X", "Y", "u", "v"))
+    table = parse_table(path, text, COLUMNS)
     if table.has("Z"):
         values = table.numbers("X", "Y", "Z", "u", "v")
     else:

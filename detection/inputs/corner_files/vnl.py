@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections import Counter
+from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
@@ -30,11 +31,17 @@ _FEWEST_INSTANTS = 3
 _PARTS_COMPARED = 24
 
 
-def parse_vnl(path: Path, text: str, target: Target | None, square: float) -> tuple[list[View], Target]:
-    """The file's views and their board. Without a target the board must be square, as mrgingham's are."""
-    corners = _corners(path, text)
+def parse_vnl(
+    path: Path, text: str, target: Target | None, square: float, only: Collection[str] | None = None
+) -> tuple[list[View], Target]:
+    """The file's views and their board. Without a target the board must be square, as mrgingham's are.
+
+    `only` names the photos of one camera, in a file that lists several cameras'.
+    """
+    corners = {name: own for name, own in listed_corners(path, text).items() if only is None or name in only}
     check_count(str(path), len(corners), MAX_VIEWS, "views")
-    _refuse_several_cameras(path, list(corners))
+    if only is None:
+        _refuse_several_cameras(path, list(corners))
     counts = Counter(len(pixels) for pixels in corners.values() if len(pixels) > 1)
     if not counts:
         raise DetectionError(f"{path}: no photo in it has corners. Check the photos given to mrgingham.")
@@ -74,9 +81,9 @@ def _refuse_several_cameras(path: Path, names: list[str]) -> None:
             examples = [next(p for p in split_names if p[-from_end:][0] == c) for c in (first, second)]
             raise DetectionError(
                 f"{path}: its photos seem to come from {len(instants)} cameras, as "
-                f"{' and '.join(''.join(parts)[-80:] for parts in examples)} do. Save each camera's lines, "
-                "under the same legend, as a file of its own, and calibrate each. If they are one camera "
-                "after all, give those files together."
+                f"{' and '.join(''.join(parts)[-80:] for parts in examples)} do. Calibrate them together "
+                "with `lenswright rig`. If they are one camera after all, save each group's lines, under "
+                "the same legend, as a file of its own, and give those files together."
             )
 
 
@@ -93,7 +100,7 @@ def _are_cameras(instants: dict[str, set[str]]) -> bool:
     return len(shared) == max(counts) and len(shared) >= max(_FEWEST_INSTANTS, len(instants) + 1)
 
 
-def _corners(path: Path, text: str) -> dict[str, list[tuple[float, float]]]:
+def listed_corners(path: Path, text: str) -> dict[str, list[tuple[float, float]]]:
     corners: dict[str, list[tuple[float, float]]] = {}
     for line, content in numbered_lines(path, text):
         name, *values = content.partition(" #")[0].split(maxsplit=4)
