@@ -90,6 +90,7 @@ def _view(view: View, folder: Path | None) -> dict[str, Any]:
         "source": view.source,
         "relative_source": relative_source(view.source, folder) if view.source and folder else None,
         "frame": view.frame,
+        **({"half": view.half} if view.half else {}),
         "orientation": view.orientation,
         "blur": view.blur,
         "anchored": view.anchored,

@@ -7,6 +7,7 @@ from typing import cast, get_args
 
 import numpy as np
 
+from ...detection.inputs.halves import Half
 from ...detection.observations import Finding, Observations, Severity, View
 from ...distortion import Camera
 from ...distortion.camera import INTRINSICS
@@ -165,7 +166,14 @@ def _view(view: Entry) -> View:
         blur=view.optional("blur", Entry.number),
         anchored=view["anchored"].flag(),
         ambiguous=view["ambiguous"].flag(),
+        half=view.optional("half", _half),
     )
+
+
+def _half(half: Entry) -> Half:
+    if half.text() not in get_args(Half):
+        raise half.fault(f"is not one of {', '.join(get_args(Half))}")
+    return cast(Half, half.text())
 
 
 def _view_fits(root: Entry, observations: Observations | None) -> tuple[ViewFit, ...]:
