@@ -8,6 +8,7 @@ import typer
 from ..version import __version__
 from .board import board
 from .calibrate import calibrate
+from .capture import capture
 from .compare import compare
 from .detect import detect
 from .export import export
@@ -42,7 +43,7 @@ def _before_any_command(
     """Holds the options that belong to no command."""
 
 
-for command in (calibrate, detect, compare, plot, undistort, export, models, board):
+for command in (calibrate, capture, detect, compare, plot, undistort, export, models, board):
     # Unless it is given, Click cuts the summary off at the end of the line.
     summary = (inspect.getdoc(command) or "").partition("\n\n")[0]
     app.command(short_help=" ".join(summary.split()))(command)

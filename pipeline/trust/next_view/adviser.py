@@ -24,8 +24,8 @@ from .taken import LATTICE, gather
 # Pixels. Simulated corners may have no noise at all, and no detector does better than this.
 _LEAST_NOISE = 0.02
 # The best few of a coarse search are tried with every side, distance and turn.
-_FINALISTS = 3
-# Turning the board is a bother, so it must raise the photo's gain by this factor.
+_FINALISTS = 4
+# Turning the board is a bother, so it must lower the logarithm of the error by this many times as much.
 _WORTH_TURNING = 1.1
 _SKETCH_PIXELS = 500
 
@@ -83,9 +83,9 @@ class Adviser:
             aims, sides = range(len(holds.aims)), range(len(SIDES))
             # Neighbouring aims and distances take turns at the sides, so that each side is tried nearby.
             coarse = [
-                Hold(aim, side, distance, turned=False)
-                for (step, distance), aim in product(enumerate(holds.distances), aims)
-                for side in sides[(aim + step) % 4 :: 4]
+                Hold(aim, side, distance, turned)
+                for (step, distance), aim, turned in product(enumerate(holds.distances), aims, (False, True))
+                for side in sides[(aim + step + 2 * turned) % 4 :: 4]
             ]
             best_aims = list(dict.fromkeys(hold.aim for hold, _ in self._ranked(coarse)))[:_FINALISTS]
             fine = [Hold(*way) for way in product(best_aims, sides, holds.distances, (False, True))]
@@ -109,7 +109,7 @@ class Adviser:
         """Those that can be found, with their gains, the most useful first."""
         holds = [holds[index] for index in np.flatnonzero(findable(self._holds.place(holds)))]
         gains = self._gains(self._holds.place(holds))
-        merits = gains / np.where([hold.turned for hold in holds], _WORTH_TURNING, 1)
+        merits = -np.log1p(-gains) / np.where([hold.turned for hold in holds], _WORTH_TURNING, 1)
         return [(holds[index], float(gains[index])) for index in np.argsort(-merits, kind="stable")]
 
     def _suggestion(self, hold: Hold, gain: float) -> Suggestion:

@@ -5,6 +5,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 import pytest
+from live import CAMERA, photo, pose
 from matplotlib.figure import Figure
 from scenes import SIMPLE, simulate
 
@@ -27,7 +28,7 @@ def folder(tmp_path, monkeypatch):
 
 
 def contents(folder):
-    files = (path for path in Path(folder).iterdir() if path.name != ".lenswright-written")
+    files = (path for path in Path(folder).iterdir() if path.name not in (".lenswright-written", "photos"))
     return {path.name: path.read_bytes() for path in files}
 
 
@@ -40,9 +41,14 @@ def writing_commands(run, corner_file):
     video = cv2.VideoWriter("in/clip.avi", cv2.VideoWriter.fourcc(*"MJPG"), 25, (64, 48))
     video.write(image)
     video.release()
+    recording = cv2.VideoWriter("board.avi", cv2.VideoWriter.fourcc(*"MJPG"), 1, CAMERA.image_size)
+    for index in range(3):
+        recording.write(photo(*pose(index)))
+    recording.release()
     Path("points.csv").write_text("u,v\n10,20\n")
     formats = [name for name in writers() if name != "stmap" or find_spec("OpenEXR")]
     return [
+        "capture board.avi --board 9x6",
         f"calibrate corners.csv {FIT}",
         "detect corners.csv",
         "compare corners.csv --models radial:2 --plain",
@@ -79,7 +85,9 @@ def test_every_command_writes_among_the_users_files_and_all_are_found_afterwards
     assert set(after) - set(kept) == set(theirs) - {"notes.txt"}
     assert all(name in said for name in set(kept) - {"notes.txt"})
 
-    assert "kept" not in run_all("out")
+    # `capture` and `calibrate` each keep the other's calibration as the previous one.
+    assert ".kept" not in run_all("out")
+    assert "kept" not in run("calibrate", "corners.csv", *FIT.split(), "-o", "out").err
     assert set(contents("out")) == set(after)
 
 
