@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
+from pathlib import Path
 
 from . import arguments
 from .arguments import Board, Detector, Input, WholePair
@@ -81,21 +82,31 @@ def detect(
 
     files = expand_inputs(paths)
     if not (files.photos or files.videos or arrays):
-        corner_files = files.others or [path for path in files.sidecars if is_zhang_file(path)]
-        if not corner_files:
-            raise DetectionError(_no_photos(paths, files))
-        return read_corner_files(corner_files, target=target, square=square, image_size=size)
-    _refuse_mixture(files)
+        return read_corner_files(
+            corner_files_among(paths, files), target=target, square=square, image_size=size
+        )
+    refuse_mixture(files)
 
     sources = Sources(files.photos, files.videos, arrays, default_target())
     shots, survey = search(sources, sought, Workers(jobs, executor, progress or None))
     observations = assemble(shots, survey, side, unit)
-    if size is not None and size != observations.image_size:
-        actual, stated = ("{}x{}".format(*sides) for sides in (observations.image_size, size))
+    check_stated_size(observations, size)
+    return observations
+
+
+def check_stated_size(of_photos: Observations, size: tuple[int, int] | None) -> None:
+    if size is not None and size != of_photos.image_size:
+        actual, stated = ("{}x{}".format(*sides) for sides in (of_photos.image_size, size))
         raise DetectionError(
             f"The photos are {actual}, not {stated}. Leave out --image-size, which is for corner files."
         )
-    return observations
+
+
+def corner_files_among(paths: list[str | os.PathLike[str]], files: InputFiles) -> list[Path]:
+    """For input without photos or videos."""
+    if corner_files := files.others or [path for path in files.sidecars if is_zhang_file(path)]:
+        return corner_files
+    raise DetectionError(_no_photos(paths, files))
 
 
 def _no_photos(paths: list[str | os.PathLike[str]], files: InputFiles) -> str:
@@ -107,7 +118,7 @@ def _no_photos(paths: list[str | os.PathLike[str]], files: InputFiles) -> str:
     )
 
 
-def _refuse_mixture(files: InputFiles) -> None:
+def refuse_mixture(files: InputFiles) -> None:
     """Other files beside the photos are sidecars that a shell's wildcard brought along."""
     folders = {path.parent for path in (*files.photos, *files.videos)}
     for path in files.others:

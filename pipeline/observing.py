@@ -27,7 +27,7 @@ _MOST_LISTED = 10
 def observe(inputs: Any, image_size: tuple[int, int] | None, **options: Any) -> Observations:
     if isinstance(inputs, Observations):
         return inputs
-    pairs = _point_pairs(inputs)
+    pairs = point_pairs(inputs)
     if pairs is None:
         return detect(inputs, image_size=image_size, **options)
     if image_size is None:
@@ -42,13 +42,13 @@ def observe(inputs: Any, image_size: tuple[int, int] | None, **options: Any) -> 
     return Observations((width, height), views)
 
 
-def usable_corners(observations: Observations) -> tuple[Corners, dict[int, str]]:
+def usable_corners(observations: Observations, fewest: int = FEWEST_VIEWS) -> tuple[Corners, dict[int, str]]:
     """The views that can carry a pose, and why each other one cannot."""
     views = observations.views
     reasons = {i: reason for i, view in enumerate(views) if (reason := view.reason or _flaw(view))}
     indices = np.array([i for i in range(len(views)) if i not in reasons], dtype=np.intp)
     refuse_stereo_frames(observations)
-    _check_count(len(indices), views, reasons)
+    _check_count(len(indices), views, reasons, fewest)
     total = sum(len(views[i].pixels) for i in indices)
     if len(indices) > MAX_VIEWS or total > MAX_CORNERS:
         raise CalibrationError(
@@ -60,7 +60,7 @@ def usable_corners(observations: Observations) -> tuple[Corners, dict[int, str]]
         collinear := _is_line(corners.board[:2], corners.runs) | _is_line(corners.pixels, corners.runs)
     ).any():
         reasons |= dict.fromkeys(indices[collinear].tolist(), "its corners lie on one line")
-        _check_count(int((~collinear).sum()), views, reasons)
+        _check_count(int((~collinear).sum()), views, reasons, fewest)
         corners = corners.of_instants(~collinear)
     return corners, reasons
 
@@ -74,7 +74,7 @@ def _view(name: str, board: Any, pixels: Any) -> View:
         raise CalibrationError(f"{name}: board points and pixels must be arrays of numbers.") from None
 
 
-def _point_pairs(inputs: Any) -> list[tuple[Any, Any]] | None:
+def point_pairs(inputs: Any) -> list[tuple[Any, Any]] | None:
     """Accepts [(board points, pixels), ...] and OpenCV's (object points, image points)."""
     if not isinstance(inputs, list | tuple) or not inputs:
         return None
@@ -114,11 +114,11 @@ def _is_line(points: Array, runs: Runs) -> Mask:
     return np.asarray(xx * yy - xy * xy <= (_THINNEST * (xx + yy)) ** 2)
 
 
-def _check_count(usable: int, views: Sequence[View], reasons: dict[int, str]) -> None:
-    if usable >= FEWEST_VIEWS:
+def _check_count(usable: int, views: Sequence[View], reasons: dict[int, str], fewest: int) -> None:
+    if usable >= fewest:
         return
     listed = "".join(f"\n  {views[i].name}: {reason}" for i, reason in sorted(reasons.items())[:_MOST_LISTED])
     raise CalibrationError(
-        f"Too few views: {usable} of {len(views)} can be used, and at least {FEWEST_VIEWS} are needed. "
+        f"Too few views: {usable} of {len(views)} can be used, and at least {fewest} are needed. "
         f"Take 15 to 30 photos with the board tilted in different directions.{listed}"
     )

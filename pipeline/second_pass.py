@@ -44,23 +44,28 @@ def observe_twice(
 
 
 def looked_again(observations: Observations, options: FitOptions, **arguments: Any) -> Observations:
-    """The second pass, guided by the screening's camera, which is quick to fit and suits any lens.
+    """The second pass, guided by a first fit.
 
     A plain fit keeps to what `detect` found, so that it can be compared with other tools on the same corners.
     """
     are_from_photos = any(view.blur is not None for view in observations.views)
     if options.plain or not are_from_photos:
         return observations
+    first = first_fit(observations, options)
+    return (first and second_pass(first, **arguments)) or observations
+
+
+def first_fit(observations: Observations, options: FitOptions) -> CalibrationRecord | None:
+    """The screening's camera, which is quick to fit and suits any lens."""
     try:
         with numerics():
             corners, reasons = usable_corners(observations)
             screened = screen(corners, options)
             outcome = Outcome(corners=screened.corners, state=screened.reference, options=options)
-            first = result_of(observations, outcome, reasons | screened.dropped)
+            return result_of(observations, outcome, reasons | screened.dropped)
     except CalibrationError:
         # The fit proper meets the same cause, and tells it.
-        return observations
-    return second_pass(first, **arguments) or observations
+        return None
 
 
 def second_pass(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Iterator
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import count, groupby
 from pathlib import Path
@@ -20,7 +20,7 @@ from .photos.photo import Pixels
 
 CANDIDATES = 150
 """How many frames of a video are searched for the board."""
-_COMPARED = 8
+COMPARED = 8
 """How many frames of a stretch compete for being its sharpest."""
 _MIN_BYTES_PER_FRAME = 8
 """Even a repeated frame takes more, so a file that claims more frames than this allows is wrong."""
@@ -33,18 +33,35 @@ def frame_count(path: Path) -> int:
 
 
 def candidate_count(frames: int) -> int:
-    return math.ceil(frames / _stretch(frames))
+    return math.ceil(frames / stretch_of(frames))
 
 
 def sharp_frames(path: Path, frames: int) -> Iterator[tuple[int, Photo]]:
     """The index and grey pixels of the sharpest frame in each of about `CANDIDATES` stretches."""
-    stretch = _stretch(frames)
+    stretch = stretch_of(frames)
     with opened_video(path) as capture:
-        orientation = _ORIENTATION_OF_ANGLE.get(round(capture.get(cv2.CAP_PROP_ORIENTATION_META)) % 360, 1)
-        compared = _every(capture, math.ceil(stretch / _COMPARED))
+        orientation = _orientation(capture)
+        compared = _every(capture, math.ceil(stretch / COMPARED))
         for _, group in groupby(compared, key=lambda frame: frame[0] // stretch):
-            index, grey = max(group, key=lambda frame: _sharpness(frame[1]))
+            index, grey = max(group, key=lambda frame: sharpness(frame[1]))
             yield index, Photo(grey, orientation)
+
+
+def frame_rate(path: Path) -> float | None:
+    with opened_video(path) as capture:
+        rate = capture.get(cv2.CAP_PROP_FPS)
+    return rate if 0 < rate < math.inf else None
+
+
+def frames_at(path: Path, indices: Iterable[int]) -> Generator[Photo | None, None, None]:
+    """In grey, for rising indices; None where there is no frame. It counts frames, since seeking may miss."""
+    with opened_video(path) as capture:
+        orientation, grabbed = _orientation(capture), 0
+        for index in indices:
+            while grabbed <= index and capture.grab():
+                grabbed += 1
+            found, pixels = capture.retrieve() if 0 <= index == grabbed - 1 else (False, None)
+            yield Photo(to_grey(pixels), orientation) if found and pixels is not None else None
 
 
 def read_frame(path: Path, index: int) -> Pixels:
@@ -81,13 +98,17 @@ def opened_video(path: Path) -> Iterator[cv2.VideoCapture]:
             capture.release()
 
 
+def _orientation(capture: cv2.VideoCapture) -> int:
+    return _ORIENTATION_OF_ANGLE.get(round(capture.get(cv2.CAP_PROP_ORIENTATION_META)) % 360, 1)
+
+
 def _stated_frames(path: Path, capture: cv2.VideoCapture) -> int | None:
     """Raw streams and recordings that were cut off state no length, or an absurd one."""
     stated = capture.get(cv2.CAP_PROP_FRAME_COUNT)
     return int(stated) if 1 <= stated <= path.stat().st_size / _MIN_BYTES_PER_FRAME else None
 
 
-def _stretch(frames: int) -> int:
+def stretch_of(frames: int) -> int:
     return max(1, math.ceil(frames / CANDIDATES))
 
 
@@ -101,6 +122,6 @@ def _every(capture: cv2.VideoCapture, step: int) -> Iterator[tuple[int, Pixels]]
                 yield index, to_grey(pixels)
 
 
-def _sharpness(grey: Pixels) -> float:
+def sharpness(grey: Pixels) -> float:
     # Halving first keeps sensor noise from passing for detail.
     return float(cv2.norm(cv2.Laplacian(cv2.pyrDown(grey), cv2.CV_16S)))

@@ -30,7 +30,7 @@ def on_one_board(cameras: Mapping[str, Observations], square: str | float | None
     unit = _unit(cameras)
     alike = dict(cameras)
     for name, own in points.items():
-        if not _is_same_board(cameras[first].board, cameras[name].board):
+        if not is_same_board(cameras[first].board, cameras[name].board):
             raise different_boards(first, str(cameras[first].board), name, str(cameras[name].board))
         _check_pitch(first, points[first], name, own)
         alike[name] = _in_frame_of(cameras[first], points[first], cameras[name], own)
@@ -71,7 +71,7 @@ def _unit(cameras: Mapping[str, Observations]) -> str | None:
     return next(iter(units), None)
 
 
-def _is_same_board(spec: str | None, other: str | None) -> bool:
+def is_same_board(spec: str | None, other: str | None) -> bool:
     if spec is None or other is None or spec == other:
         return True
     with suppress(DetectionError):

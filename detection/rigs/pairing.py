@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from ..errors import DetectionError
 from ..inputs.paths import natural_order
 from ..observations import Finding
 from ..rig_observations import Instant
@@ -43,6 +45,22 @@ def by_varying_part(names: Names) -> Pairing:
     return max(pairings, key=lambda pairing: pairing.links)
 
 
+def by_names_or_position(names: Names, things: str) -> Pairing:
+    """For files. Each camera may count from a number of its own, and then only their order is left."""
+    pairing = by_varying_part(names)
+    if pairing.links or len(names) < 2:
+        return pairing
+    examples = " and ".join(f"{camera}'s {own[0]}" for camera, own in list(names.items())[:2])
+    cause = f"The names of the {things}, such as {examples}, share no number or time"
+    if len({len(own) for own in names.values()}) == 1:
+        return by_position(names, cause)
+    counts = ", ".join(f"{camera} has {len(own)}" for camera, own in names.items())
+    raise DetectionError(
+        f"{cause}, and their order cannot pair them either: {counts}. "
+        "Give those that were taken together the same number."
+    )
+
+
 def by_position(names: Names, cause: str) -> Pairing:
     """The cameras have equally many names."""
     first = next(iter(names.values()))
@@ -64,7 +82,15 @@ def _instants(keys: Keys, *, exact: bool = False) -> list[Instant]:
             identity = (plain, camera if seen[plain] else "", seen[plain])
             instants.setdefault(identity, Instant(key, {})).views[camera] = index
             seen[plain] += 1
-    return sorted(instants.values(), key=lambda instant: natural_order(instant.name))
+    return sorted(instants.values(), key=lambda instant: _in_time(instant.name))
+
+
+def _in_time(name: str) -> tuple[object, ...]:
+    """Frames from before the first camera's video began have negative numbers."""
+    take, mark, frame = name.rpartition("#")
+    if mark and re.fullmatch(r"-?\d{1,18}", frame):
+        return natural_order(take), int(frame)
+    return natural_order(name), 0
 
 
 def _time_finding(timed: TimedKeys) -> Finding:

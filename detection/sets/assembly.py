@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import count
@@ -17,20 +18,44 @@ from .consistency import keep_consistent, listed
 from .recognition import Survey
 from .shots import Shot
 
+FURTHER_BOARD = re.compile(r" \[board \d+\]$")
+"""What follows the photo's name in the name of a view that is not of the main board."""
+
 
 def assemble(shots: Sequence[Shot], survey: Survey, square: float, unit: str | None) -> Observations:
     """At least one of the shots must show the board."""
-    shots, size, findings = keep_consistent(shots)
+    return assemble_together([shots], survey, square, unit)[0]
+
+
+def assemble_together(
+    cameras: Sequence[Sequence[Shot]], survey: Survey, square: float, unit: str | None
+) -> list[Observations]:
+    """The board's size and numbering are settled once, on the shots of all the cameras."""
+    checked = [keep_consistent(shots) for shots in cameras]
     numbering = (survey.target or default_target()).number_photos(
-        [shot.sightings for shot in shots if shot.sightings]
+        [shot.sightings for shots, _, _ in checked for shot in shots if shot.sightings]
     )
     outcomes = iter(numbering.views)
+    assembled = []
+    for shots, size, of_photos in checked:
+        views, of_boards = _views_of(shots, outcomes, square)
+        findings = (*survey.findings, *numbering.findings, *of_boards, *of_photos)
+        assembled.append(Observations(size, tuple(views), numbering.target.spec, unit, findings))
+    return assembled
+
+
+def _views_of(
+    shots: Sequence[Shot], outcomes: Iterator[NumberedView | str], square: float
+) -> tuple[list[View], list[Finding]]:
+    """Takes one of the `outcomes` for each sighting."""
     views: list[View] = []
     mirrored, several = [], []
     for shot in shots:
         pairs = [(sighting, next(outcomes)) for sighting in shot.sightings]
         boards = [(sighting, outcome) for sighting, outcome in pairs if isinstance(outcome, NumberedView)]
-        blank = View(shot.name, source=shot.source, frame=shot.frame, orientation=shot.orientation)
+        blank = View(
+            shot.name, source=shot.source, frame=shot.frame, orientation=shot.orientation, half=shot.half
+        )
         views += (
             _views(blank, boards, square)
             if boards
@@ -42,8 +67,7 @@ def assemble(shots: Sequence[Shot], survey: Survey, square: float, unit: str | N
             several.append(shot.name)
     check_count("The photos", len(views), MAX_VIEWS, "boards")
     check_count("The photos", sum(len(view.pixels) for view in views), MAX_CORNERS, "corners")
-    findings = [*survey.findings, *numbering.findings, *_board_findings(mirrored, several), *findings]
-    return Observations(size, tuple(views), numbering.target.spec, unit, tuple(findings))
+    return views, list(_board_findings(mirrored, several))
 
 
 def _views(blank: View, boards: list[tuple[Sighting, NumberedView]], square: float) -> Iterator[View]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -26,23 +27,40 @@ _DIRECTIONS = np.array([np.cos(_ANGLES), np.sin(_ANGLES)])
 
 def choose_frames(shots: Sequence[Shot]) -> list[Shot]:
     """Up to `MAX_FRAMES` of one video's frames that show the board, in their order."""
-    seen = [(shot, shot.sightings[0]) for shot in shots if shot.sightings]
+    seen = [shot for shot in shots if shot.sightings]
     if not seen:
         return []
-    usual = float(np.percentile([_blur(sighting) for _, sighting in seen], _USUAL_BLUR_PERCENTILE))
-    seen = [pair for pair in seen if _blur(pair[1]) <= max(_ALWAYS_SHARP, _MAX_TIMES_USUAL_BLUR * usual)]
-    outlines = np.array([_outline(sighting) / max(shot.size or (1,)) for shot, sighting in seen])
-    corners = np.array([len(sighting.grid) for _, sighting in seen])
-    merit = np.sqrt(corners) / np.array([_ALWAYS_SHARP + _blur(sighting) for _, sighting in seen])
-    chosen = [int(merit.argmax())]
-    distances = np.full(len(seen), np.inf)
-    while len(chosen) < MAX_FRAMES:
-        distances = np.minimum(distances, np.abs(outlines - outlines[chosen[-1]]).max(axis=1))
+    seen = list(compress(seen, are_sharp(seen)))
+    return [seen[index] for index in sorted(most_varied(outlines_of(seen), merits_of(seen), MAX_FRAMES))]
+
+
+def are_sharp(seen: Sequence[Shot]) -> list[bool]:
+    """For one camera's frames that show the board."""
+    blurs = [_blur(shot.sightings[0]) for shot in seen]
+    usual = float(np.percentile(blurs, _USUAL_BLUR_PERCENTILE))
+    return [blur <= max(_ALWAYS_SHARP, _MAX_TIMES_USUAL_BLUR * usual) for blur in blurs]
+
+
+def outlines_of(seen: Sequence[Shot]) -> Floats:
+    return np.array([_outline(shot.sightings[0]) / max(shot.size or (1,)) for shot in seen])
+
+
+def merits_of(seen: Sequence[Shot]) -> Floats:
+    sightings = [shot.sightings[0] for shot in seen]
+    return np.array([np.sqrt(len(own.grid)) / (_ALWAYS_SHARP + _blur(own)) for own in sightings])
+
+
+def most_varied(outlines: Floats, merits: Floats, count: int, taken: Sequence[int] = ()) -> list[int]:
+    """Those `taken`, and up to `count` in all: each next one is good, and far from all before it."""
+    chosen = list(taken) or [int(merits.argmax())]
+    distances = np.abs(outlines[:, None] - outlines[chosen]).max(axis=2).min(axis=1)
+    while len(chosen) < count:
         distances[distances < _MIN_DIFFERENCE] = 0
         if not distances.any():
             break
-        chosen.append(int((distances * merit).argmax()))
-    return [seen[index][0] for index in sorted(chosen)]
+        chosen.append(int((distances * merits).argmax()))
+        distances = np.minimum(distances, np.abs(outlines - outlines[chosen[-1]]).max(axis=1))
+    return chosen
 
 
 def _blur(sighting: Sighting) -> float:

@@ -50,7 +50,7 @@ class Task:
     target: Target
     shot: Shot
     photo: Photo | None = None
-    """If None, it is read from the shot's source."""
+    """All of it, also if the shot is a half. If None, it is read from the shot's source."""
 
 
 def examine(task: Task) -> Shot:
@@ -91,12 +91,11 @@ def is_board_missing(reason: str | None) -> bool:
 
 def _grey_photo(task: Task) -> Photo:
     if task.photo:
-        return replace(task.photo, pixels=to_grey(task.photo.pixels))
-    path = Path(task.shot.source or "")
-    if task.shot.frame is None:
-        photo = read_photo(path, grey=True)
+        photo = replace(task.photo, pixels=to_grey(task.photo.pixels))
+    elif task.shot.frame is None:
+        photo = read_photo(Path(task.shot.source or ""), grey=True)
     else:
-        photo = Photo(to_grey(read_frame(path, task.shot.frame)))
+        photo = Photo(to_grey(read_frame(Path(task.shot.source or ""), task.shot.frame)))
     return replace(photo, pixels=half_of(photo.pixels, task.shot.half))
 
 

@@ -8,6 +8,7 @@ from itertools import groupby
 from pathlib import Path
 
 from ..errors import DetectionError
+from ..inputs.halves import Half
 from ..inputs.paths import view_names
 from ..inputs.photos import Photo
 from ..inputs.photos.photo import Pixels
@@ -20,14 +21,22 @@ from .shots import Shot, Task
 
 class Sources:
     def __init__(
-        self, photos: Sequence[Path], videos: Sequence[Path], arrays: Sequence[Pixels], target: Target
+        self,
+        photos: Sequence[Path],
+        videos: Sequence[Path],
+        arrays: Sequence[Pixels],
+        target: Target,
+        half: Half | None = None,
     ) -> None:
         check_count("The input", len(photos) + len(videos) + len(arrays), MAX_VIEWS, "photos")
         paths = [*photos, *videos]
-        shots = [Shot(name, str(p.absolute())) for name, p in zip(view_names(paths), paths, strict=True)]
+        named = zip(view_names(paths), paths, strict=True)
+        shots = [Shot(name, str(path.absolute()), half=half) for name, path in named]
         self._target = target
         self._stills = [Task(target, shot) for shot in shots[: len(photos)]]
-        self._stills += [_array_task(target, array_name(index), array) for index, array in enumerate(arrays)]
+        self._stills += [
+            _array_task(target, Shot(array_name(i), half=half), array) for i, array in enumerate(arrays)
+        ]
         self._videos: list[tuple[Shot, Path, int]] = []
         for shot, path in zip(shots[len(photos) :], videos, strict=True):
             try:
@@ -45,11 +54,11 @@ class Sources:
         if among is None:
             tasks = [task for task in self._stills if not task.shot.reason]
             for shot, _, frames in self._videos:
-                tasks += [Task(self._target, _frame(shot, index)) for index in _spread(frames, count)]
+                tasks += [Task(self._target, frame_of(shot, index)) for index in spread(frames, count)]
         else:
             stills = {task.shot.name: task for task in self._stills}
             tasks = [stills.get(s.name) or Task(self._target, Shot(s.name, s.source, s.frame)) for s in among]
-        return [tasks[index] for index in _spread(len(tasks), count)]
+        return [tasks[index] for index in spread(len(tasks), count)]
 
     def tasks(self, target: Target, finished: Sequence[Shot] = ()) -> Iterator[Task]:
         """Photos that are among the `finished` are not searched again."""
@@ -60,7 +69,7 @@ class Sources:
         for shot, path, frames in self._videos:
             index = None
             for index, photo in sharp_frames(path, frames):
-                yield Task(target, _frame(shot, index), photo)
+                yield Task(target, frame_of(shot, index), photo)
             if index is None:
                 yield Task(target, shot.left_out("none of its frames can be decoded"))
 
@@ -69,11 +78,11 @@ def array_name(index: int) -> str:
     return f"image{index:04}"
 
 
-def _frame(video: Shot, index: int) -> Shot:
-    return Shot(f"{video.name}#{index}", video.source, index)
+def frame_of(video: Shot, index: int) -> Shot:
+    return Shot(f"{video.name}#{index}", video.source, index, half=video.half)
 
 
-def _spread(length: int, count: int) -> list[int]:
+def spread(length: int, count: int) -> list[int]:
     """The middles of `count` equal stretches, or every index if there are no more."""
     return sorted({(2 * stretch + 1) * length // (2 * count) for stretch in range(count if length else 0)})
 
@@ -92,14 +101,14 @@ def with_frames_chosen(shots: Sequence[Shot]) -> list[Shot]:
     return kept
 
 
-def _array_task(target: Target, name: str, array: Pixels) -> Task:
+def _array_task(target: Target, shot: Shot, array: Pixels) -> Task:
     try:
         if array.dtype.kind not in "buif" or array.ndim < 2 or array.shape[2:] not in ((), (1,), (3,), (4,)):
             raise DetectionError(
                 f"an array of {array.dtype} with shape {array.shape} is not an image. "
                 "Pass numbers shaped (height, width) or (height, width, channels)."
             )
-        check_image_size(name, array.shape[1], array.shape[0])
+        check_image_size(shot.name, array.shape[1], array.shape[0])
     except DetectionError as error:
-        return Task(target, Shot(name).unreadable(error))
-    return Task(target, Shot(name), Photo(array))
+        return Task(target, shot.unreadable(error))
+    return Task(target, shot, Photo(array))
