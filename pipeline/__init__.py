@@ -10,6 +10,7 @@ __all__ = [
     "CalibrationError",
     "FileError",
     "calibrate",
+    "calibrate_rig",
     "compare",
     "export",
     "load",
@@ -26,12 +27,14 @@ if TYPE_CHECKING:
     from .exporting.opencv_arrays import to_opencv
     from .formats.loading import load
     from .result import Calibration
+    from .rig.calibration import calibrate_rig
     from .suggestion import suggest_view
 else:
     # Imported on first use, so that `lenswright --help` does not wait for OpenCV and SciPy.
     _HOMES = {
         "Calibration": ".result",
         "calibrate": ".calibration",
+        "calibrate_rig": ".rig.calibration",
         "compare": ".comparison",
         "export": ".exporting.exporter",
         "load": ".formats.loading",

@@ -17,7 +17,7 @@ class Later(Generic[Value]):
 class Deferrable(Generic[Value]):
     """A field with a default, which takes a value or a `Later` and always reads as the value."""
 
-    def __init__(self, default: Value) -> None:
+    def __init__(self, default: Value | Later[Value]) -> None:
         self._default = default
 
     def __set_name__(self, owner: type, name: str) -> None:
@@ -28,7 +28,7 @@ class Deferrable(Generic[Value]):
 
     def __get__(self, instance: Any, owner: type | None = None) -> Value:
         if instance is None:
-            return self._default
+            return cast(Value, self._default)
         value = instance.__dict__[self._name]
         if isinstance(value, Later):
             value = instance.__dict__[self._name] = value.compute()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -9,24 +10,34 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..detection import Observations, View
-from ..distortion import ModelError
+from ..distortion import Camera, ModelError
 from .deferred import Later
 from .errors import CalibrationError
 from .result import BoardShape, Calibration, ViewFit
 from .selection.outcome import Outcome
 from .solver.blocks.board import BoardFault
-from .trust.assessment import assess
+from .trust.assessment import Assessment, assess
 from .trust.next_view.adviser import Adviser
 
 _HALF_TURN = np.diag([-1.0, -1.0, 1.0])
 
 
-def result_of(observations: Observations, outcome: Outcome, reasons: dict[int, str]) -> Calibration:
-    corners, state = outcome.corners, outcome.state
+def camera_of(outcome: Outcome) -> Camera:
     try:
-        camera = state.camera(corners.image_size)
+        return outcome.state.camera(outcome.corners.image_size)
     except ModelError as error:
         raise CalibrationError(f"The fit diverged. {error} Check the corners and the image size.") from None
+
+
+def result_of(
+    observations: Observations,
+    outcome: Outcome,
+    reasons: dict[int, str],
+    camera: Camera | None = None,
+    judge: Callable[[], Assessment] | None = None,
+) -> Calibration:
+    """A rig hands in the `camera`, and the `judge` that knows the joint evidence."""
+    corners, state, camera = outcome.corners, outcome.state, camera or camera_of(outcome)
     residuals = state.residuals(corners)
     squares = corners.runs.sums(np.where(corners.kept, (residuals * residuals).sum(axis=0), 0))
     view_rms = np.sqrt(squares / corners.runs.sums(corners.kept)).tolist()
@@ -50,7 +61,7 @@ def result_of(observations: Observations, outcome: Outcome, reasons: dict[int, s
         )
 
     fits = tuple(view_fit(index, view) for index, view in enumerate(observations.views))
-    assessment = cache(lambda: assess(observations, outcome, camera))
+    assessment = judge or cache(lambda: assess(observations, outcome, camera))
     return Calibration(
         camera,
         observations,

@@ -29,24 +29,29 @@ def calibration_summary(result: CalibrationRecord, told: Collection[Finding] = (
     """The rows that the result has values for, without the findings that the user was `told` already."""
     camera = result.camera
     deviations = result.uncertainty.deviations if result.uncertainty else None
-    intrinsics = {"fx": camera.fx, "fy": camera.fy, "cx": camera.cx, "cy": camera.cy}
-    if camera.skew or "skew" in (deviations or {}):
-        intrinsics["skew"] = camera.skew
     coefficients = dict(zip(camera.coefficient_names, camera.coefficients, strict=True))
     rows = [
         ("Accuracy", accuracy(result)),
         ("Verdict", result.verdict),
-        *(("", _told(finding)) for finding in result.findings if finding not in told),
+        *(("", finding_in_words(finding)) for finding in result.findings if finding not in told),
         ("Next photo", result.next_photo if result.verdict != "good" else None),
         ("Model", "{}, {}x{}".format(camera.model, *camera.image_size)),
         ("", result.choice),
-        ("Intrinsics", _parameters(intrinsics, deviations, ".2f")),
+        ("Intrinsics", intrinsics_in_words(result)),
         ("Distortion", _parameters(coefficients, deviations, ".5g")),
         ("Also fitted", " ".join(untold_effects(result))),
         ("Views", _views(result)),
-        ("Residuals", _errors(result)),
+        ("Residuals", errors_in_words(result.rms, result.objective, result.held_out)),
     ]
     return [SummaryRow(label, text) for label, text in rows if text]
+
+
+def intrinsics_in_words(result: CalibrationRecord) -> str:
+    camera, deviations = result.camera, result.uncertainty.deviations if result.uncertainty else None
+    intrinsics = {"fx": camera.fx, "fy": camera.fy, "cx": camera.cx, "cy": camera.cy}
+    if camera.skew or "skew" in (deviations or {}):
+        intrinsics["skew"] = camera.skew
+    return _parameters(intrinsics, deviations, ".2f")
 
 
 def accuracy(result: CalibrationRecord) -> str | None:
@@ -107,7 +112,7 @@ def as_html(title: str, rows: Sequence[SummaryRow]) -> str:
     return table.encode("utf-8", "replace").decode()
 
 
-def _told(finding: Finding) -> str:
+def finding_in_words(finding: Finding) -> str:
     return f"- {finding.severity}: {finding.message}" if finding.severity else f"- {finding.message}"
 
 
@@ -134,11 +139,10 @@ def _parameters(values: Mapping[str, float], deviations: Mapping[str, float] | N
     return "   ".join(entries)
 
 
-def _errors(result: CalibrationRecord) -> str:
+def errors_in_words(rms: float | None, objective: float | None, held_out: float | None) -> str:
     parts = []
-    if result.rms is not None:
-        objective = "" if result.objective is None else f", J {result.objective:.4f}"
-        parts.append(f"RMS {result.rms:.4f} px{objective}")
-    if result.held_out is not None:
-        parts.append(f"held-out mean {result.held_out:.4f} px")
+    if rms is not None:
+        parts.append(f"RMS {rms:.4f} px" + ("" if objective is None else f", J {objective:.4f}"))
+    if held_out is not None:
+        parts.append(f"held-out mean {held_out:.4f} px")
     return "; ".join(parts)

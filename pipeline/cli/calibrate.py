@@ -1,7 +1,6 @@
 """`lenswright calibrate`."""
 
 from pathlib import Path
-from typing import Annotated
 
 import typer
 
@@ -16,7 +15,7 @@ def calibrate(
     board: options.Board = None,
     square: options.Square = None,
     gap: options.Gap = None,
-    model: Annotated[str, typer.Option(metavar="NAME", help="`lenswright models` lists them.")] = "auto",
+    model: options.Model = "auto",
     plain: options.Plain = False,
     skew: options.Skew = False,
     focal: options.Focal = None,

@@ -44,6 +44,7 @@ ImageSize = Annotated[str | None, typer.Option(metavar="WxH", help="For a corner
 Jobs = Annotated[
     int | None, typer.Option(metavar="N", min=1, help="Photos at a time. Default: one per core.")
 ]
+Model = Annotated[str, typer.Option(metavar="NAME", help="`lenswright models` lists them.")]
 Plain = Annotated[
     bool, typer.Option("--plain", help="OpenCV's objective: every corner, a flat board, no robust loss.")
 ]
@@ -66,6 +67,25 @@ def as_usage_error(option: str) -> Iterator[None]:
         raise typer.BadParameter(str(error), param_hint=option) from None
 
 
+def check_before_reading(
+    outputs: Sequence[Path], board: str | None, square: str | None, gap: float | None, image_size: str | None
+) -> tuple[int, int] | None:
+    """So that a slip costs no waiting. Returns the image size."""
+    from ...detection.inputs.lengths import parse_square
+    from ..files import check_file, check_not_media
+
+    size = parse_size(image_size, "--image-size")
+    with as_usage_error("--square"):
+        parse_square(square)
+    if board is not None:
+        with as_usage_error("--board"):
+            parse_target(board, gap)
+    for output in outputs:
+        check_not_media(output)
+        check_file(output)
+    return size
+
+
 def observations_for(
     inputs: Sequence[str],
     outputs: Sequence[Path],
@@ -82,19 +102,10 @@ def observations_for(
     With the options of a `fit`, they are looked at a second time.
     """
     from ...detection import detect
-    from ...detection.inputs.lengths import parse_square
     from ...detection.inputs.paths import expand_inputs
-    from ..files import check_file, check_not_media, protect_inputs
+    from ..files import protect_inputs
 
-    size = parse_size(image_size, "--image-size")
-    with as_usage_error("--square"):
-        parse_square(square)
-    if board is not None:
-        with as_usage_error("--board"):
-            parse_target(board, gap)
-    for output in outputs:
-        check_not_media(output)
-        check_file(output)
+    size = check_before_reading(outputs, board, square, gap, image_size)
     files = expand_inputs(inputs)
     protect_inputs(outputs, files.photos + files.videos + files.others)
     with progress_bar("Finding corners") as progress:
@@ -117,7 +128,10 @@ def observations_for(
 
 
 def warn_of_inputs(
-    views: Iterable[View | ViewFit], findings: Iterable[Finding], told: Iterable[Finding] = ()
+    views: Iterable[View | ViewFit],
+    findings: Iterable[Finding],
+    told: Iterable[Finding] = (),
+    camera: str = "",
 ) -> None:
     """The views left out, then what detection noticed. A long list, as from a video, is cut short.
 
@@ -129,9 +143,10 @@ def warn_of_inputs(
         for view in views
         if view.reason and not re.search(rf"(?<=[:,d] ){re.escape(view.name)}(?=[.,] | and )", later)
     ]
+    whose = camera and f" of {camera}"
     for name, reason in left_out[:_MAX_LEFT_OUT_LISTED]:
-        warn(f"Left out {name}: {reason}")
+        warn(f"Left out {name}{whose}: {reason}")
     if len(left_out) > _MAX_LEFT_OUT_LISTED:
-        warn(f"Left out {len(left_out) - _MAX_LEFT_OUT_LISTED} more.")
+        warn(f"Left out {len(left_out) - _MAX_LEFT_OUT_LISTED} more{whose}.")
     for finding in findings:
         warn(finding.message)

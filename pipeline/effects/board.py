@@ -119,4 +119,4 @@ def _describe(scene: Scene) -> Iterator[FittedEffect]:
         yield FittedEffect("print_error", sentence, scene.pixels_of(_MISPRINTED), {"largest": largest * size})
 
 
-EFFECT = Effect(_proposals, _describe)
+EFFECT = Effect(_proposals, _describe, is_shared=True)

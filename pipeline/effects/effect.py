@@ -51,9 +51,10 @@ class Scene(NamedTuple):
         """By how much these blocks move the corners, as an RMS, beyond what the poses could."""
         corners, state = self.corners, self.state
         exact = state.points(corners, before=None)
-        rest = [b if b is state.poses else b.frozen() for b in state.without(*names).blocks]
+        left_out = set(names)
+        rest = [b if b is state.poses else b.frozen() for b in state.blocks if b.name not in left_out]
         linear = Elimination.at(corners.showing(exact), State(tuple(rest)))
-        return float(np.sqrt(max((linear.costs - linear.gains).sum(), 0) / corners.weights.sum()))
+        return float(np.sqrt(max((linear.costs - linear.gains).sum(), 0) / corners.precisions.sum()))
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,8 @@ class Effect:
     """The blocks that are worth trying on these corners."""
     describe: Callable[[Scene], Iterable[FittedEffect]]
     """What those of its blocks that the state has amount to."""
+    is_shared: bool = False
+    """Whether it belongs to a whole rig, and not to one camera."""
 
 
 def independent(size: int, spread: float) -> Prior:

@@ -55,4 +55,4 @@ def _describe(scene: Scene) -> Iterator[FittedEffect]:
         yield FittedEffect("board_flexes", sentence, scene.pixels_of(NAMES), values)
 
 
-EFFECT = Effect(_proposals, _describe)
+EFFECT = Effect(_proposals, _describe, is_shared=True)

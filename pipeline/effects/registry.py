@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from ..record import FittedEffect
-from . import board, flex, proportions, pupil, shutter, wander
+from . import board, flex, proportions, pupil, shutter, slip, wander
 from .effect import Proposal, Scene
 
 EFFECTS = (
-    proportions.EFFECT,
+    proportions.OF_CELLS,
+    proportions.OF_PIXELS,
     board.EFFECT,
     flex.EFFECT,
     shutter.EFFECT,
     pupil.EFFECT,
     wander.EFFECT,
+    slip.EFFECT,
 )
 
 
@@ -22,3 +24,8 @@ def proposals(scene: Scene) -> list[Proposal]:
 
 def describe(scene: Scene) -> tuple[FittedEffect, ...]:
     return tuple(found for effect in EFFECTS for found in effect.describe(scene))
+
+
+def describe_shared(scene: Scene) -> tuple[FittedEffect, ...]:
+    """Those of a rig that belong to none of its cameras."""
+    return tuple(found for effect in EFFECTS if effect.is_shared for found in effect.describe(scene))

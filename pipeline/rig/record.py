@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
 
 from ...detection import Finding
 from ...distortion.rig import Rig
+from ..deferred import Deferrable, Later
 from ..record import FittedEffect, Verdict
 from ..result import Calibration
 
 Vector = tuple[float, float, float]
+NO_UNIT = "board units"
+"""What lengths are in when no square's size was given."""
 
 
 @dataclass(frozen=True)
@@ -64,15 +70,26 @@ class RigRecord(Rig):
 
     calibrations: dict[str, Calibration]
     """Each camera with its own evidence, from the joint fit."""
-    instants: tuple[InstantFit, ...] = ()
-    mounts: dict[str, Mount] = field(default_factory=dict)
+    instants: Deferrable[tuple[InstantFit, ...]] = Deferrable(())
+    mounts: Deferrable[dict[str, Mount]] = Deferrable(Later(dict))
     """For each camera but the reference."""
-    depth_errors: tuple[DepthError, ...] = ()
-    verdict: Verdict | None = None
-    findings: tuple[Finding, ...] = ()
+    depth_errors: Deferrable[tuple[DepthError, ...]] = Deferrable(())
+    verdict: Deferrable[Verdict | None] = Deferrable(None)
+    findings: Deferrable[tuple[Finding, ...]] = Deferrable(())
     """The rig's and its cameras', the gravest first."""
-    effects: tuple[FittedEffect, ...] = ()
+    effects: Deferrable[tuple[FittedEffect, ...]] = Deferrable(())
     """What was fitted beside the cameras and belongs to none of them."""
     rms: float | None = None
-    held_out: float | None = None
+    held_out: Deferrable[float | None] = Deferrable(None)
     plain: bool = False
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {entry.name: getattr(self, entry.name) for entry in fields(self)}
+
+
+def with_deviation(value: float, deviation: float) -> str:
+    """To the digit of the deviation, or to two if that starts with 1."""
+    if not 0 < deviation < np.inf:
+        return f"{value:.4g} ± {deviation:g}"
+    decimals = int(np.clip(-np.floor(np.log10(deviation / 1.95)), 0, 6))
+    return f"{value:.{decimals}f} ± {deviation:.{decimals}f}"

@@ -16,6 +16,7 @@ from ...distortion.models.registry import find_model
 from ..errors import CalibrationError
 from ..record import Candidate
 from ..solver.corners import Corners
+from ..solver.normal import shared_prior
 from ..solver.refine import refine
 from ..solver.seeds import with_model
 from ..solver.state import State
@@ -58,9 +59,12 @@ class _Fitted:
 def choose(
     corners: Corners, guide: State, executor: Executor | None, axes_differ: Callable[[], bool]
 ) -> Choice:
-    """`guide` is a fit of any model. `axes_differ` is asked only if a per-axis formula is in the lead."""
-    widest = widest_angle(corners, guide)
-    formulas = formulas_for(len(corners), widest)
+    """The formula of the first camera. `guide` is a fit of any model.
+
+    `axes_differ` is asked only if a per-axis formula is in the lead.
+    """
+    views, widest = len(corners.first), widest_angle(corners.first, guide)
+    formulas = formulas_for(views, widest)
     trials = run_each(partial(_try, corners, guide), formulas, executor)
     ranking = [trial.candidate if isinstance(trial, _Fitted) else trial for trial in trials]
     fits = [trial for trial in trials if isinstance(trial, _Fitted)]
@@ -73,7 +77,7 @@ def choose(
         chosen = min(
             sound, key=lambda fit: (fit.candidate.rms or 0) * _PLAINLY_BETTER**fit.state.model.on_angle
         )
-        reason = f"{len(corners)} views are too few to compare models, so a safe, simple one is used."
+        reason = f"{views} views are too few to compare models, so a safe, simple one is used."
         return Choice(chosen.state, tuple(ranking), reason)
 
     per_axis = [fit for fit in sound if _is_per_axis(fit)]
@@ -122,22 +126,22 @@ def _plainest(fits: list[_Fitted], widest: float, tried: int) -> tuple[_Fitted, 
 
 
 def _try(corners: Corners, guide: State, formula: Formula) -> _Fitted | Candidate:
-    model = find_model(formula.name)
+    model, own = find_model(formula.name), corners.first
     candidate = Candidate(formula.name, len(model.warp.names))
     try:
         # The folds take one more step each, so the fit need not be closer.
-        fit = refine(corners, with_model(corners, guide, model), tolerance=3e-4, evaluations=20)
+        fit = refine(corners, with_model(own, guide, model), tolerance=3e-4, evaluations=20)
         state, folds = fit.state, Folds(fit.linear)
         camera, held_out = state.camera(corners.image_size), folds.held_out()
     except (CalibrationError, ModelError):
         return replace(candidate, reason="the fit failed")
     reason = None
-    if camera.max_angle < state.widest_angle(corners):
+    if camera.max_angle < state.widest_angle(own):
         reason = "it folds inside the photographed area"
-    elif _is_left_free(corners, state, folds):
+    elif _is_left_free(own, state, folds):
         reason = "the photos leave most of its coefficients free"
-    candidate = replace(candidate, rms=state.rms(corners), held_out=held_out.mean, reason=reason)
-    masked = np.isnan(camera.unproject(_lit_pixels(corners, guide))).mean()
+    candidate = replace(candidate, rms=state.rms(own), held_out=held_out.mean, reason=reason)
+    masked = np.isnan(camera.unproject(_lit_pixels(own, guide))).mean()
     return _Fitted(formula, candidate, state, held_out, float(masked))
 
 
@@ -152,7 +156,7 @@ def _is_left_free(corners: Corners, state: State, folds: Folds) -> bool:
     distortion = state.distortion
     if distortion.size <= _FEWEST_COEFFICIENTS:
         return False
-    covariance = folds.posteriors()[0].inverse
+    covariance = (folds.total + shared_prior(state)).inverse
     variances = covariance.diagonal()[state.layout.shared[distortion.key]]
     deviations = np.sqrt(variances) * noise_of(errors_of(state.residuals(corners)))
     is_established = np.abs(distortion.values - distortion.model.warp.neutral) > _ESTABLISHED * deviations

@@ -7,6 +7,7 @@ so no fold needs a solve of its own. The fold's poses are then refitted to that 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -62,12 +63,21 @@ class Folds:
         self._parts = [self.linear.reduced(np.flatnonzero(self._fold_of == fold)) for fold in range(count)]
         self.total = sum(self._parts[1:], self._parts[0])
 
-    def held_out(self) -> HeldOut:
-        steps = np.array([rest.step() for rest in self.posteriors()[1]])
+    def held_out(self, camera: int = 0) -> HeldOut:
+        """The error of one camera's views. In a rig, each pose is refitted to all cameras that saw it."""
+        steps, view_sums = self._without_each
         corners = self.linear.corners
-        errors = self.linear.errors_after(steps[self._fold_of]) * corners.kept
-        count = int(corners.kept.sum())
-        return HeldOut(corners.runs.sums(errors) * len(corners) / count, steps, count)
+        own = corners.cameras == camera
+        count = int(corners.runs.sums(corners.kept)[own].sum())
+        return HeldOut(view_sums[own] * own.sum() / count, steps, count)
+
+    @cached_property
+    def _without_each(self) -> tuple[Array, Array]:
+        """Each fold's step, and the sum of each view's errors after that of its own fold."""
+        whole = self.total + shared_prior(self.linear.state)
+        steps = np.array([(whole - part).step() for part in self._parts])
+        corners = self.linear.corners
+        return steps, corners.runs.sums(self.linear.errors_after(steps[self._fold_of]) * corners.kept)
 
     def posteriors(self) -> tuple[Quadratic, list[Quadratic]]:
         """The cost with its priors: of all instants, and without each fold."""

@@ -36,7 +36,7 @@ def with_corner_offsets(corners: Corners, state: State) -> State:
     state = state.without(SPECKS)
     counted = corners.kept & corners.runs.repeat(corners.anchored)
     slopes, residuals = by_board_points(corners, state)[:, :, counted], state.residuals(corners)[:, counted]
-    weighted = slopes * corners.weights[counted] / state.noise**2
+    weighted = slopes * corners.precisions[counted] / state.noise**2
 
     def by_corner(values: Array) -> Array:
         sums = np.zeros((drawing.points.shape[1], *values.shape[1:]))

@@ -13,7 +13,6 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...distortion.arrays import Array
-from ..solver.algebra import square
 from ..solver.blocks.base import Stage
 from ..solver.blocks.board import BoardFault
 from ..solver.corners import Corners
@@ -24,9 +23,9 @@ from ..solver.state import State
 
 # The best placement must lead the next by this much χ², five standard deviations.
 _LEAD = 25.0
-# Half-widths within which two points of the drawing are the same, allowing for rounding in a corner file.
-_SAME = 1e-4
-_QUARTER_TURNS = [np.linalg.matrix_power([[0, -1, 0], [1, 0, 0], [0, 0, 1]], turns) for turns in range(4)]
+SAME_POINT = 1e-4
+"""Half-widths within which two points of the drawing are the same, allowing for rounding in a corner file."""
+QUARTER_TURNS = [np.linalg.matrix_power([[0, -1, 0], [1, 0, 0], [0, 0, 1]], turns) for turns in range(4)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,42 +46,30 @@ AS_GIVEN = Placement(np.eye(3), np.zeros(3))
 
 
 def renumbered(corners: Corners, state: State) -> tuple[Corners, State, dict[int, Placement]]:
-    """Also the placements that were made, by the views' indices among the inputs."""
+    """Also the placements that were made, by instant. All views of an instant are placed together."""
     faults = [block for block in state.blocks if isinstance(block, BoardFault)]
     if not any(fault.needs_anchor for fault in faults):
         return corners, state, {}
     printed = corners.board[:, corners.runs.repeat(corners.anchored)]
     board = _PrintedBoard(np.unique(printed, axis=1), faults)
-    linear = Elimination.at(corners, state)
-    (jacobian,) = linear.equations.jacobians
-    by_point = by_board_points(corners, state) * np.sqrt(corners.weights)
-    present = State(tuple(faults)).points(corners, before=Stage.BOARD_POSE) - corners.board
+    trial = _Trial(corners, state, faults)
 
     points, anchored, found = corners.board.copy(), corners.anchored.copy(), {}
     rotations, translations = state.poses.rotations.copy(), state.poses.values.copy()
-    for view, own in enumerate(corners.runs.slices):
-        options = list(board.placements(corners.board[:, own], shifted=not corners.anchored[view]))
-        if len(options) < 1 + corners.anchored[view]:
+    for instant in range(corners.instant_count):
+        views = np.flatnonzero(corners.instants == instant)
+        own, is_anchored = corners.runs.corners_of(views), bool(corners.anchored[views].any())
+        options = list(board.placements(corners.board[:, own], shifted=not is_anchored))
+        if len(options) < 1 + is_anchored:
             continue
-        # What each placement would add to the residuals, and the cost once the view's own values follow.
         offsets = np.array([placement.turn.T @ board.offsets[:, ids] for placement, ids in options])
-        changes = np.einsum("ain,pin->pan", by_point[:, :, own], offsets - present[:, own]).reshape(
-            len(options), -1
-        )
-        rows = as_matrix(jacobian.dense[:, :, own])
-        pulls = changes @ rows[:, jacobian.own]
-        regained = ((pulls @ square(linear.inverses[view], jacobian.own_columns)) * pulls).sum(axis=1)
-        rises = (((2 * rows[:, -1] + changes) * changes).sum(axis=1) - regained) / state.noise**2
+        rises = trial.rises(instant, own, offsets)
         best, rivals = int(rises.argmin()), np.sort(rises)[1:2]
         if rises[best] + _LEAD < min([0.0, *rivals]):
             placement, ids = options[best]
-            points[:, own], anchored[view], found[int(corners.inputs[view])] = (
-                board.points[:, ids],
-                True,
-                placement,
-            )
-            rotations[view] = rotations[view] @ placement.turn.T
-            translations[view] -= rotations[view] @ placement.shift
+            points[:, own], anchored[views], found[instant] = board.points[:, ids], True, placement
+            rotations[instant] = rotations[instant] @ placement.turn.T
+            translations[instant] -= rotations[instant] @ placement.shift
     if not found:
         return corners, state, {}
     poses = replace(state.poses, rotations=rotations, values=translations)
@@ -98,6 +85,33 @@ def placed(corners: Corners, placements: dict[int, Placement]) -> Corners:
     return replace(corners, board=points, anchored=anchored)
 
 
+class _Trial:
+    """The fit, linearised against a move of each corner on the board."""
+
+    def __init__(self, corners: Corners, state: State, faults: list[BoardFault]) -> None:
+        self._linear, self._noise = Elimination.at(corners, state), state.noise
+        self._by_point = by_board_points(corners, state) * np.sqrt(corners.precisions)
+        self._present = State(tuple(faults)).points(corners, before=Stage.BOARD_POSE) - corners.board
+        jacobians = self._linear.equations.jacobians
+        self._ends = np.cumsum([len(jacobian.corners.weights) for jacobian in jacobians])
+
+    def rises(self, instant: int, own: Indices, offsets: Array) -> Array:
+        """The rise in χ² for each of (options, 3, own) offsets, once the instant's own values follow."""
+        changes = np.einsum("ain,pin->pan", self._by_point[:, :, own], offsets - self._present[:, own])
+        inverse = self._linear.inverses[instant]
+        direct, pulls = np.zeros(len(offsets)), np.zeros((len(offsets), len(inverse)))
+        cameras = np.searchsorted(self._ends, own, side="right")
+        for camera in np.unique(cameras):
+            jacobian = self._linear.equations.jacobians[camera]
+            first = self._ends[camera] - len(jacobian.corners.weights)
+            rows = as_matrix(jacobian.dense[:, :, own[cameras == camera] - first])
+            change = changes[:, :, cameras == camera].reshape(len(offsets), -1)
+            direct += ((2 * rows[:, -1] + change) * change).sum(axis=1)
+            pulls[:, jacobian.own_columns] += change @ rows[:, jacobian.own]
+        regained = ((pulls @ inverse) * pulls).sum(axis=1)
+        return np.asarray((direct - regained) / self._noise**2)
+
+
 class _PrintedBoard:
     def __init__(self, points: Array, faults: list[BoardFault]) -> None:
         self.points, self._tree = points, KDTree(points.T)
@@ -107,11 +121,14 @@ class _PrintedBoard:
     def placements(self, given: Array, shifted: bool) -> Iterator[tuple[Placement, Indices]]:
         """Every way of laying these points on the board's, with the indices of those that they cover."""
         middle = (self._low + self._high) / 2
-        for turn in _QUARTER_TURNS:
+        for turn in QUARTER_TURNS:
             turned = turn @ given
             shifts = self.points.T - turned[:, 0] if shifted else (middle - turn @ middle)[None]
-            low, high = self._low - turned.min(axis=1) - _SAME, self._high - turned.max(axis=1) + _SAME
+            low, high = (
+                self._low - turned.min(axis=1) - SAME_POINT,
+                self._high - turned.max(axis=1) + SAME_POINT,
+            )
             for shift in shifts[((low <= shifts) & (shifts <= high)).all(axis=1)]:
-                apart, ids = self._tree.query(turned.T + shift, distance_upper_bound=_SAME)
+                apart, ids = self._tree.query(turned.T + shift, distance_upper_bound=SAME_POINT)
                 if np.isfinite(apart).all():
                     yield Placement(turn.astype(np.float64), shift), ids

@@ -61,7 +61,10 @@ def wary_weights(corners: Corners, residuals: Array) -> Array:
 
 
 def final_weights(corners: Corners, residuals: Array) -> Array:
-    """Huber weights, and 0 for outliers."""
+    """Huber weights, and 0 for outliers. Each camera is measured by its own noise."""
+    if len(cameras := corners.by_camera()) > 1:
+        ends = np.cumsum([len(own.weights) for own in cameras])[:-1]
+        return np.concatenate(list(map(final_weights, cameras, np.hsplit(residuals, ends))))
     errors = errors_of(residuals)
     noise = noise_of(errors)
     kept = ~_outliers(corners, np.nan_to_num(residuals, nan=_NO_IMAGE), errors, noise)

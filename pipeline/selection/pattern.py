@@ -48,7 +48,7 @@ def smooth_noise(corners: Corners, state: State) -> float:
     measured on the smoothest shapes that no block fits. For independent noise it is that noise, or less.
     """
     corners, state = _sample(corners, state)
-    residuals = np.nan_to_num(state.residuals(corners)) * np.sqrt(corners.weights)
+    residuals = np.nan_to_num(state.residuals(corners)) * np.sqrt(corners.precisions)
     squares = []
     for view in corners.runs.slices:
         plane = corners.board[:2, view] - corners.board[:2, view].mean(axis=1, keepdims=True)

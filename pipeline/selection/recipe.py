@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import replace
 
@@ -27,8 +28,8 @@ from .repeats import distinct_views, find_originals, with_near_copies
 from .survey import Survey
 from .weighing import weigh
 
-# The guide for plain candidates: a short series that suits a lens of any width.
-_ANY_WIDTH = "angle-radial:poly4"
+ANY_WIDTH = "angle-radial:poly4"
+"""The guide for plain candidates: a short series that suits a lens of any width."""
 
 
 def fit_plain(corners: Corners, options: FitOptions, executor: Executor | None) -> Outcome:
@@ -38,7 +39,7 @@ def fit_plain(corners: Corners, options: FitOptions, executor: Executor | None) 
         return Outcome(corners=corners, state=ladder.fit(options.model).state, options=options)
     distinct = corners.of_instants(distinct_views(find_originals(corners)))
     among = ladder if distinct is corners else Ladder(distinct, options)
-    choice = choose(distinct, among.fit(_ANY_WIDTH).state, executor, lambda: compare_axes(among).different)
+    choice = choose(distinct, among.fit(ANY_WIDTH).state, executor, lambda: compare_axes(among).different)
     state = ladder.fit(choice.state.model.name).state
     return Outcome(
         corners=corners, state=state, options=options, ranking=choice.ranking, choice=choice.reason
@@ -63,12 +64,24 @@ def ladder_for(found: Survey, options: FitOptions) -> Ladder:
 
 def with_field(corners: Corners, state: State) -> State:
     """With a correction field that was asked for by name, whether or not the evidence calls for it."""
-    with_it = _with_field_if(corners, state, [Proposal(empty_field(corners, state), ALWAYS)])
+    with_it = _with_field_if(corners, state, [Proposal(empty_field(corners.first, state), ALWAYS)])
     if with_it is None:
         raise CalibrationError(
             f"{state.model.name} needs a field so steep that it could fold. Try `--model auto`."
         )
     return with_it
+
+
+def chosen_lens(found: Survey, axes_differ: Callable[[], bool], executor: Executor | None) -> Choice:
+    """What `auto` makes of the first camera: a formula, and a field where that gains enough."""
+    choice = choose(found.corners, found.corrected_guide, executor, axes_differ)
+    return Choice(*_with_field_if_it_gains(found, choice))
+
+
+def named_lens(found: Survey, options: FitOptions) -> State:
+    formula = Ladder(found.corners, options, found.guide).fit(options.model.removesuffix(FIELD))
+    state = _finished(found, formula.state)
+    return with_field(found.corners, state) if options.model.endswith(FIELD) else state
 
 
 def _fit_distinct(corners: Corners, options: FitOptions, executor: Executor | None) -> Outcome:
@@ -77,18 +90,10 @@ def _fit_distinct(corners: Corners, options: FitOptions, executor: Executor | No
     found = examined.survey
     corners, ranking, reason = found.corners, (), None
     if options.model == AUTO:
-        choice = choose(
-            corners,
-            found.corrected_guide,
-            executor,
-            lambda: compare_axes(ladder_for(found, options)).different,
-        )
-        state, ranking, reason = _with_field_if_it_gains(found, choice)
+        choice = chosen_lens(found, lambda: compare_axes(ladder_for(found, options)).different, executor)
+        state, ranking, reason = choice.state, choice.ranking, choice.reason
     else:
-        state = _finished(
-            found, Ladder(corners, options, found.guide).fit(options.model.removesuffix(FIELD)).state
-        )
-        state = with_field(corners, state) if options.model.endswith(FIELD) else state
+        state = named_lens(found, options)
     return Outcome(
         corners=corners,
         state=state,
@@ -124,7 +129,7 @@ def _with_field_if_it_gains(found: Survey, choice: Choice) -> tuple[State, tuple
     state = _finished(found, choice.state.without(FIELD_BLOCK))
     if found.formula_sufficed:
         return state, choice.ranking, choice.reason
-    corrected = _with_field_if(corners, state, field_proposals(corners, state), found.doubts.noise)
+    corrected = _with_field_if(corners, state, field_proposals(corners.first, state), found.doubts.noise)
     bare_row, bare_error = _ranked(found, state)
     ranking = [bare_row if row.model == bare_row.model else row for row in choice.ranking]
     if choice.state.correction:
@@ -146,9 +151,10 @@ def _with_field_if_it_gains(found: Survey, choice: Choice) -> tuple[State, tuple
 
 def _ranked(found: Survey, state: State) -> tuple[Candidate, HeldOut]:
     """Scored as the formulas were, with the same blocks held."""
-    held = [state.chain()[block.name].frozen() for block in found.guide.blocks if block.held]
+    were_held = {block.key for block in found.guide.blocks if block.held}
+    held = [block.frozen() for block in state.blocks if block.key in were_held]
     error = held_out(found.corners, state.having(*held))
     name, count = state.model.name, state.distortion.size
     if state.correction:
         name, count = name + FIELD, count + state.correction.size
-    return Candidate(name, count, state.rms(found.corners), error.mean), error
+    return Candidate(name, count, state.rms(found.corners.first), error.mean), error

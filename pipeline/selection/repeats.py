@@ -91,7 +91,7 @@ def with_near_copies(corners: Corners, stands_for: Indices, distinct: Outcome) -
     )
     is_used = np.isin(stands_for, distinct.corners.inputs)
     used = turned_over(placed(corners.of_instants(is_used), placements), upside_down)
-    used, state = _refitted(
+    used, state = refitted_with_copies(
         used, distinct.state, np.searchsorted(distinct.corners.inputs, stands_for[is_used])
     )
     return replace(
@@ -106,17 +106,17 @@ def with_near_copies(corners: Corners, stands_for: Indices, distinct: Outcome) -
     )
 
 
-def _refitted(corners: Corners, state: State, rows: Indices) -> tuple[Corners, State]:
+def refitted_with_copies(corners: Corners, state: State, rows: Indices) -> tuple[Corners, State]:
     """Refit to all views, whose noise then averages out, with each pose still weighing as one view.
 
-    `state` was fitted to the originals, and `rows` gives each view's among those.
+    `state` was fitted to the originals, and `rows` gives each instant's among those.
     """
     state = state.of_instants(rows)
     # A copy may have a stray corner, which must not pull on its pose.
     for _ in range(2):
         state = settle_instants(corners, state, slack=1e-3, rounds=5).state
         corners = corners.weighted(final_weights(corners, state.residuals(corners)))
-    shared_out = corners.weighted(corners.weights / corners.runs.repeat(np.bincount(rows)[rows]))
+    shared_out = corners.weighted(corners.weights / corners.at_corners(np.bincount(rows)[rows]))
     # Against lighter corners, the views' own priors would weigh too much, so those values are held.
     own = [b for b in state.blocks if b.scope is Scope.INSTANT and b.prior is not None]
     fit = refine(shared_out, state.having(*(block.frozen() for block in own)), tolerance=1e-5, evaluations=10)

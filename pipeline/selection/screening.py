@@ -20,7 +20,7 @@ from ..options import FitOptions
 from ..solver.blocks.base import Block
 from ..solver.corners import Corners
 from ..solver.ladder import GOOD_FIT
-from ..solver.normal import Elimination, shared_prior
+from ..solver.normal import Elimination
 from ..solver.refine import refine, settle_instants
 from ..solver.runs import Mask
 from ..solver.seeds import centred, neutral_lens, posed, scanned_focals
@@ -160,8 +160,7 @@ def _with_rim_rescued(corners: Corners, state: State) -> tuple[Corners, State]:
 def _per_axis_if_needed(corners: Corners, state: State) -> tuple[Corners, State]:
     """Where the axes differ much, a radial formula and its remainders would hide the pixels' aspect."""
     start = state.promoted(find_model(_PER_AXIS[state.model.name]))
-    linear = Elimination.at(corners, start)
-    cost = linear.reduced() + shared_prior(start)
+    cost = Elimination.at(corners, start).posterior()
     if -cost.step() @ cost.gradient < _AXES_GAIN * cost.cost:
         return corners, state
     return reweighted(corners, start, final_weights, rounds=3)

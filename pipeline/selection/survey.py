@@ -24,7 +24,8 @@ from .pattern import smooth_noise
 from .weak_focal import is_weak, with_likeliest_focal
 from .weighing import Weighed, weigh
 
-_OF_THE_LENS = (*remainder.NAMES, FIELD_BLOCK)
+OF_THE_LENS = (*remainder.NAMES, FIELD_BLOCK)
+"""The blocks that make a formula flexible."""
 # Each round of renumbering sharpens the board's pattern for the next.
 _NUMBERING_ROUNDS = 3
 # Chance raises the smooth noise of a few small views by up to about this factor.
@@ -46,7 +47,7 @@ class Survey:
 
         The corners' own offsets are held. They are many, and bear little on the formula.
         """
-        state = self.reference.without(*_OF_THE_LENS)
+        state = self.reference.without(*OF_THE_LENS)
         return state.having(*(block.frozen() for block in state.blocks if isinstance(block, CornerOffsets)))
 
     @property
@@ -61,19 +62,15 @@ class Survey:
 
     @property
     def formula_sufficed(self) -> bool:
-        return not any(self.reference.find(name) for name in _OF_THE_LENS)
+        return not any(self.reference.find(name) for name in OF_THE_LENS)
 
 
 def survey(corners: Corners, state: State, options: FitOptions) -> Survey:
     """`state` is the screening's fit, in which the pixels' aspect and the board's stretch are still free."""
-    offered = _offers(corners, state, options)
+    offered = offers_for(corners, state, options, with_field=True)
     offered = [offer for offer in offered if offer.block.name != STRETCH]
-    if is_large(corners):
-        # The corners' own offsets cannot compete with the views' effects here, so they get a head start.
-        shared = weigh(corners, state, [offer for offer in offered if offer.block.scope is Scope.RIG])
-        state = with_corner_offsets(corners, _refitted(corners, shared.state))
-    first, state, least_noise = _first_round(corners, state, offered)
-    corners, state, placements = _anchored(corners, state)
+    first, state, least_noise = _first_round(corners, with_head_start(corners, state, offered), offered)
+    corners, state, placements = tied_to_print(corners, state)
     state = with_corner_offsets(corners, state)
     corners = corners.weighted(final_weights(corners, state.residuals(corners)))
     alive = {block.key for block in (*state.blocks, *first.doubtful)}
@@ -82,14 +79,24 @@ def survey(corners: Corners, state: State, options: FitOptions) -> Survey:
     if options.pixel_aspect is None and (aspect := judge_aspect(corners, state)).is_square:
         # The field is offered anew, since its prior bars what a free aspect could do.
         squared = state.having(state.sensor.with_aspect(1.0))
-        state, aspect_doubt = _refitted(corners, squared).without(FIELD_BLOCK), aspect.doubt
+        state, aspect_doubt = refitted(corners, squared).without(FIELD_BLOCK), aspect.doubt
 
     # With the corners better weighted, all is weighed again. What had no support at all is left out.
-    offered = [offer for offer in _offers(corners, state, options) if placements or offer.block.key in alive]
+    offered = offers_for(corners, state, options, with_field=bool(placements) or (FIELD_BLOCK, 0) in alive)
+    offered = [offer for offer in offered if placements or offer.block.key in alive]
     second = weigh(corners, state.with_free_focal(), offered, least_noise)
     state = with_corner_offsets(corners, _fitted(corners, second, least_noise))
-    doubtful = tuple(block for block in second.doubtful if block.name not in _OF_THE_LENS)
-    return Survey(corners, state, Doubts(doubtful, aspect_doubt, least_noise), placements)
+    doubtful = tuple(block for block in second.doubtful if block.name not in OF_THE_LENS)
+    by_input = {int(corners.inputs[instant]): placement for instant, placement in placements.items()}
+    return Survey(corners, state, Doubts(doubtful, aspect_doubt, least_noise), by_input)
+
+
+def with_head_start(corners: Corners, state: State, offered: list[Proposal]) -> State:
+    """On a large board the corners' own offsets could not otherwise compete with the views' effects."""
+    if not is_large(corners):
+        return state
+    shared = weigh(corners, state, [offer for offer in offered if offer.block.scope is Scope.RIG])
+    return with_corner_offsets(corners, refitted(corners, shared.state))
 
 
 def _first_round(corners: Corners, start: State, offered: list[Proposal]) -> tuple[Weighed, State, float]:
@@ -113,12 +120,12 @@ def _fitted(corners: Corners, weighed: Weighed, least_noise: float) -> State:
     # Where the residuals are patterned, the evidence follows the pattern and is no better guide.
     if not least_noise and is_weak(corners, weighed):
         return with_likeliest_focal(corners, weighed)
-    return _refitted(corners, weighed.state)
+    return refitted(corners, weighed.state)
 
 
-def _offers(corners: Corners, state: State, options: FitOptions) -> list[Proposal]:
-    of_lens = [*remainder.remainders(corners, state), *field_proposals(corners, state)]
-    return [*proposals(Scene(corners, state, options)), *of_lens]
+def offers_for(corners: Corners, state: State, options: FitOptions, with_field: bool) -> list[Proposal]:
+    field = field_proposals(corners, state) if with_field else []
+    return [*proposals(Scene(corners, state, options)), *remainder.remainders(corners, state), *field]
 
 
 def _along_better_axis(corners: Corners, rows: Weighed, least_noise: float) -> Weighed:
@@ -132,16 +139,17 @@ def _along_better_axis(corners: Corners, rows: Weighed, least_noise: float) -> W
     return columns if columns.score < rows.score - CLEAR else rows
 
 
-def _anchored(corners: Corners, state: State) -> tuple[Corners, State, dict[int, Placement]]:
+def tied_to_print(corners: Corners, state: State) -> tuple[Corners, State, dict[int, Placement]]:
+    """Also the placements that were made, by instant."""
     placements: dict[int, Placement] = {}
     for _ in range(_NUMBERING_ROUNDS):
         corners, state, found = renumbered(corners, state)
         if not found:
             break
         placements |= {index: new.after(placements.get(index, AS_GIVEN)) for index, new in found.items()}
-        state = _refitted(corners, state)
+        state = refitted(corners, state)
     return corners, state, placements
 
 
-def _refitted(corners: Corners, state: State) -> State:
+def refitted(corners: Corners, state: State) -> State:
     return refine(corners, state, tolerance=1e-3, evaluations=15).state

@@ -19,7 +19,7 @@ from ..solver.blocks.base import Scope
 from ..solver.blocks.lens import FX
 from ..solver.corners import Corners
 from ..solver.imaging import Imaging
-from ..solver.normal import Elimination, shared_prior
+from ..solver.normal import Elimination
 from ..solver.refine import refine
 from ..solver.state import State
 from .weighing import Weighed, weigh
@@ -68,7 +68,7 @@ def _deviation(weighed: Weighed) -> float:
 
 
 def _inverse(linear: Elimination) -> Array:
-    return (linear.reduced() + shared_prior(linear.state)).inverse
+    return linear.posterior().inverse
 
 
 def _scored(corners: Corners, start: State) -> tuple[float, State]:

@@ -18,6 +18,8 @@ from .runs import Indices, Mask, Runs
 _OUT_OF_PLANE = 0.05
 # Board points that agree to this many decimals of the half-width are the same corner.
 _SAME_POINT_DECIMALS = 9
+# A sample of a rig's instants has this many views of each camera, which are enough to hold its lens.
+_VIEWS_OF_EACH = 15
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +29,10 @@ class BoardFrame:
     origin: Array
     axes: Array
     size: float
+
+    def from_given(self, points: Array) -> Array:
+        """(3, n)."""
+        return np.asarray(self.axes.T @ (points - self.origin[:, None]) / self.size)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +66,9 @@ class Corners:
     anchored: Mask
     """Whether the view's numbering is tied to the printed board."""
     inputs: Indices
-    """Each view's index among those that were given."""
+    """Each view's index among those that were given for its camera."""
+    camera_weights: Array | None = None
+    """A further factor on each camera's squared errors, where their noise differs."""
 
     def __len__(self) -> int:
         return len(self.inputs)
@@ -68,6 +76,13 @@ class Corners:
     @cached_property
     def kept(self) -> Mask:
         return self.weights > 0
+
+    @cached_property
+    def precisions(self) -> Array:
+        """(corners,): the weights in the cost, those of the corner and of its camera together."""
+        if self.camera_weights is None:
+            return self.weights
+        return np.asarray(self.weights * self.runs.repeat(self.camera_weights[self.cameras]))
 
     @property
     def instant_count(self) -> int:
@@ -92,6 +107,11 @@ class Corners:
         """Each camera's views, which keep the rig's numbers of their instants."""
         return [self] if self.cameras[0] == self.cameras[-1] else self._each_camera
 
+    @property
+    def first(self) -> Corners:
+        """The first camera's views."""
+        return self.by_camera()[0]
+
     def at_corners(self, by_instant: NDArray[Any]) -> NDArray[Any]:
         """(instants, ...) values, spread to (..., corners)."""
         by_view = by_instant[self.instants]
@@ -112,21 +132,27 @@ class Corners:
         is_chosen[chosen] = True
         if is_chosen.all():
             return self
-        part = self._of_views(np.flatnonzero(is_chosen[self.instants]))
+        part = self.of_views(np.flatnonzero(is_chosen[self.instants]))
         return replace(part, instants=(np.cumsum(is_chosen) - 1)[part.instants])
 
     def spread_instants(self, most: int) -> Indices:
-        """At most this many, spread evenly."""
-        return np.linspace(0, self.instant_count - 1, min(most, self.instant_count)).round().astype(np.intp)
+        """At most this many, spread evenly, and more for any camera of a rig that they would slight."""
+        chosen = spread(self.instant_count, most)
+        if self.cameras[0] != self.cameras[-1]:
+            for own in (self.instants[self.cameras == camera] for camera in np.unique(self.cameras)):
+                if np.isin(own, chosen).sum() < _VIEWS_OF_EACH:
+                    chosen = np.union1d(chosen, own[spread(len(own), _VIEWS_OF_EACH)])
+        return chosen
 
     def sample(self, most: int) -> Corners:
         return self.of_instants(self.spread_instants(most))
 
     @cached_property
     def _each_camera(self) -> list[Corners]:
-        return [self._of_views(np.flatnonzero(self.cameras == camera)) for camera in np.unique(self.cameras)]
+        return [self.of_views(np.flatnonzero(self.cameras == camera)) for camera in np.unique(self.cameras)]
 
-    def _of_views(self, views: Indices) -> Corners:
+    def of_views(self, views: Indices) -> Corners:
+        """These views, in this order, which keep the numbers of their instants."""
         own = self.runs.corners_of(views)
         return replace(
             self,
@@ -155,7 +181,7 @@ def pack(
         image_sizes=tuple(image_sizes),
         frame=frame,
         runs=Runs(np.array([len(view.pixels) for view in views])),
-        board=frame.axes.T @ (board - frame.origin[:, None]) / frame.size,
+        board=frame.from_given(board),
         pixels=np.concatenate([view.pixels for view in views], dtype=np.float64).T.copy(),
         weights=np.ones(board.shape[1]),
         cameras=np.zeros(len(views), np.intp) if cameras is None else cameras,
@@ -163,6 +189,37 @@ def pack(
         anchored=np.array([view.anchored for view in views]),
         inputs=inputs,
     )
+
+
+def in_one_frame(parts: Sequence[Corners]) -> list[Corners]:
+    """Cameras that were packed apart, on the board that they saw between them."""
+    given = [part.frame.size * part.frame.axes @ part.board + part.frame.origin[:, None] for part in parts]
+    frame = _frame_of(np.hstack(given))
+    return [
+        replace(part, frame=frame, board=frame.from_given(own))
+        for part, own in zip(parts, given, strict=True)
+    ]
+
+
+def side_by_side(parts: Sequence[Corners], instants: Sequence[Indices]) -> Corners:
+    """A rig, from each camera's own corners on one board, and the instant of each of its views."""
+    return Corners(
+        image_sizes=tuple(part.image_size for part in parts),
+        frame=parts[0].frame,
+        runs=Runs(np.concatenate([part.runs.counts for part in parts])),
+        board=np.hstack([part.board for part in parts]),
+        pixels=np.hstack([part.pixels for part in parts]),
+        weights=np.concatenate([part.weights for part in parts]),
+        cameras=np.repeat(np.arange(len(parts)), [len(part) for part in parts]),
+        instants=np.concatenate(instants),
+        anchored=np.concatenate([part.anchored for part in parts]),
+        inputs=np.concatenate([part.inputs for part in parts]),
+    )
+
+
+def spread(count: int, most: int) -> Indices:
+    """At most so many of these indices, evenly from the first to the last."""
+    return np.linspace(0, count - 1, min(most, count)).round().astype(np.intp)
 
 
 def _frame_of(board: Array) -> BoardFrame:

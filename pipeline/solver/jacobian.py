@@ -64,14 +64,15 @@ def image_rays(state: State, corners: Corners, rays: Array) -> tuple[Array, Arra
 
 
 def by_board_points(corners: Corners, state: State) -> Array:
-    """(2, 3, corners): one camera's slopes against a move of each corner on the board."""
-    sight = next(state.sights(corners))
-    later = [block for block in sight.blocks.values() if block.stage > Stage.BOARD]
-    by_point = differentiate(
-        later, state.points(corners, before=Stage.BOARD_POSE), sight, to_input=True
-    ).by_input
-    assert by_point is not None
-    return np.nan_to_num(by_point)
+    """(2, 3, corners): the slopes against a move of each corner on the board."""
+    slopes = []
+    for sight in state.sights(corners):
+        later = [block for block in sight.blocks.values() if block.stage > Stage.BOARD]
+        on_board = state.points(sight.corners, before=Stage.BOARD_POSE)
+        by_point = differentiate(later, on_board, sight, to_input=True).by_input
+        assert by_point is not None
+        slopes.append(by_point)
+    return np.asarray(np.nan_to_num(np.concatenate(slopes, axis=2)))
 
 
 def as_matrix(slopes: Array) -> Array:
@@ -106,12 +107,12 @@ class Jacobian:
 
         residuals = (pixels - corners.pixels)[:, None]
         self.dense = np.concatenate([*(found for _, found in own + common), residuals], axis=1)
-        if (corners.weights != 1).any():
-            self.dense *= np.sqrt(corners.weights)
+        if (corners.precisions != 1).any():
+            self.dense *= np.sqrt(corners.precisions)
             # An outlier need have no image.
             self.dense[:, :, ~corners.kept] = 0
         self.grams = corners.runs.grams(self.dense)
-        self.sparse = _joined(few, corners.weights) if few else None
+        self.sparse = _joined(few, corners.precisions) if few else None
 
     def own_by_sparse(self) -> Array:
         """(views, own columns, sparse columns): each view's products of the two."""

@@ -120,11 +120,16 @@ class Elimination:
         gradient += self._steps[chosen].ravel() @ coupling
         return Quadratic(matrix, gradient, float((self.costs - self.gains)[chosen].sum()))
 
+    def posterior(self) -> Quadratic:
+        """The whole cost against the shared values, with their prior."""
+        return self.reduced() + shared_prior(self.state)
+
     def errors_after(self, shared: Array) -> Array:
         """Each corner's error in pixels, to first order, given a shared step for each instant."""
         own = self.instant_steps(shared)
         weighted = np.hstack([jacobian.residuals_after(shared, own) for jacobian in self.equations.jacobians])
-        return np.asarray(np.hypot(*weighted) / np.sqrt(np.where(self.corners.kept, self.corners.weights, 1)))
+        precisions = np.where(self.corners.kept, self.corners.precisions, 1)
+        return np.asarray(np.hypot(*weighted) / np.sqrt(precisions))
 
 
 def shared_prior(state: State) -> Quadratic:

@@ -21,7 +21,7 @@ from scipy.sparse.linalg import LinearOperator
 
 from ...distortion.arrays import Array
 from ..errors import CalibrationError
-from .algebra import Quadratic, cholesky
+from .algebra import cholesky
 from .corners import Corners
 from .normal import Elimination, shared_prior
 from .state import State
@@ -112,7 +112,7 @@ class _Point:
 
     def __init__(self, position: Array, linear: Elimination, trusted_gain: float) -> None:
         self.position, self.linear = position, linear
-        self.quadratic: Quadratic = linear.reduced() + shared_prior(linear.state)
+        self.quadratic = linear.posterior()
         # Where the instants would not settle, only the trusted part of their predicted gain is counted.
         unproven = max(0.0, float(linear.gains.sum()) - _allowance(linear, trusted_gain))
         self.cost = max(self.quadratic.cost + unproven, 0.0)

@@ -66,7 +66,8 @@ class State:
         return replace(self, blocks=tuple({block.key: block for block in (*self.blocks, *blocks)}.values()))
 
     def without(self, *names: str) -> State:
-        return replace(self, blocks=tuple(block for block in self.blocks if block.name not in names))
+        kept = (block for block in self.blocks if block.name not in names or block.camera not in (None, 0))
+        return replace(self, blocks=tuple(kept))
 
     def with_free_focal(self) -> State:
         return self.having(replace(self.sensor, focal_held=False)) if self.sensor.focal_held else self

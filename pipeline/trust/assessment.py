@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from ...detection import Finding, Observations
@@ -24,7 +25,7 @@ from ..solver.threads import numerics
 from .checks.facts import Facts
 from .checks.registry import run_checks
 from .coverage import measure_coverage
-from .uncertainty import MAP_COLUMNS, estimate_errors
+from .uncertainty import MAP_COLUMNS, Belief, estimate_errors, wider_fit
 
 _VERDICTS: dict[str | None, Verdict] = {"unusable": "unusable", "weak": "weak", "note": "good"}
 """By severity, the gravest first."""
@@ -33,45 +34,70 @@ _VERDICTS: dict[str | None, Verdict] = {"unusable": "unusable", "weak": "weak", 
 @dataclass(frozen=True, eq=False)
 class Assessment:
     held_out: float
-    uncertainty: Uncertainty
+    uncertainty: Uncertainty | None
     effects: tuple[FittedEffect, ...]
     verdict: Verdict
     findings: tuple[Finding, ...]
 
 
-def assess(observations: Observations, everything: Outcome, camera: Camera) -> Assessment:
+def assess(
+    observations: Observations,
+    everything: Outcome,
+    camera: Camera,
+    of_rig: tuple[Belief, float] | None = None,
+) -> Assessment:
+    """For a camera of a rig, `of_rig` has the joint fit's belief in it, and its held-out error."""
     with numerics():
         outcome = _distinct(everything)
         corners, state = outcome.corners, outcome.state.with_free_focal()
-        folds = Folds(Elimination.at(corners, state))
-        held_out = folds.held_out()
+        belief, held_out = of_rig or _own_evidence(outcome)
         coverage = measure_coverage(corners, state, camera, [observations.views[i] for i in corners.inputs])
         visible = coverage.visible.holds(pixel_grid(corners.image_size, MAP_COLUMNS))
-        errors = estimate_errors(outcome, camera, folds, held_out, visible)
-        effects = (
-            ()
-            if outcome.options.plain
-            else describe(Scene(corners, state, outcome.options, observations.unit))
-        )
+        errors, effects = estimate_errors(corners, belief, camera, visible), _effects(observations, outcome)
         facts = Facts(
             observations, everything, outcome, camera, effects, errors, coverage, _flexible(outcome)
         )
-        found = run_checks(facts)
-    found += [replace(finding, severity="note") for finding in observations.findings]
-    found.sort(key=lambda finding: list(_VERDICTS).index(finding.severity))
-    verdict = _VERDICTS[found[0].severity] if found else "good"
+        verdict, findings = judged([*run_checks(facts), *_as_notes(observations.findings)])
     # The ranking has scored the chosen model already, and one model has one score.
     ranked = [
         row.held_out for row in outcome.ranking if row.model == camera.model and row.held_out is not None
     ]
-    return Assessment(
-        ranked[0] if ranked else held_out.mean, errors.uncertainty, effects, verdict, tuple(found)
+    return Assessment(ranked[0] if ranked else held_out, errors.uncertainty, effects, verdict, findings)
+
+
+def assess_known(observations: Observations, everything: Outcome, held_out: float) -> Assessment:
+    """A lens that was given is taken to be exact, and the photos need not determine it."""
+    effects = _effects(observations, _distinct(everything))
+    return Assessment(held_out, None, effects, *judged(_as_notes(observations.findings)))
+
+
+def judged(findings: Iterable[Finding]) -> tuple[Verdict, tuple[Finding, ...]]:
+    """The verdict, and the findings with the gravest first."""
+    found = tuple(sorted(findings, key=lambda finding: list(_VERDICTS).index(finding.severity)))
+    return (_VERDICTS[found[0].severity] if found else "good"), found
+
+
+def _as_notes(findings: Iterable[Finding]) -> list[Finding]:
+    return [replace(finding, severity="note") for finding in findings]
+
+
+def _own_evidence(outcome: Outcome) -> tuple[Belief, float]:
+    folds = Folds(Elimination.at(outcome.corners, outcome.state.with_free_focal()))
+    held_out = folds.held_out()
+    return wider_fit(outcome, folds, held_out), held_out.mean
+
+
+def _effects(observations: Observations, outcome: Outcome) -> tuple[FittedEffect, ...]:
+    if outcome.options.plain:
+        return ()
+    return describe(
+        Scene(outcome.corners, outcome.state.with_free_focal(), outcome.options, observations.unit)
     )
 
 
 def _distinct(outcome: Outcome) -> Outcome:
     """A plain fit counts every view, but its uncertainty must not."""
-    if not outcome.options.plain:
+    if outcome.distinct or not outcome.options.plain:
         return outcome.distinct or outcome
     distinct = distinct_views(find_originals(outcome.corners))
     if distinct.all():

@@ -6,6 +6,7 @@ that the corners only hint at, and the step from the camera to that fit. docs/co
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,7 +23,7 @@ from ..selection.outcome import Outcome
 from ..selection.weighing import weigh
 from ..solver.algebra import Quadratic, square
 from ..solver.blocks.base import Block, Prior
-from ..solver.blocks.lens import CX, CY, FX, FY
+from ..solver.blocks.lens import CX, CY, FX, FY, SENSOR, Sensor
 from ..solver.corners import Corners
 from ..solver.imaging import Imaging
 from ..solver.normal import Elimination, shared_prior
@@ -45,32 +46,45 @@ class Errors:
     scale: float
     """The deviation of the image's scale where the boards were, as a share. Unlike that of fx, it does not
     grow with a flexible formula's freedom near an axis that no board came close to."""
-    at_boards: float
     median: float
     """Of the expected error in pixels, over what the lens sees."""
 
 
-def estimate_errors(
-    outcome: Outcome, camera: Camera, folds: Folds, held_out: HeldOut, visible: Mask
-) -> Errors:
-    """`visible` marks the cells of the map that the lens can see."""
-    corners, was_held = outcome.corners, outcome.state.sensor.focal_held
-    outcome = replace(outcome, state=folds.linear.state)
-    noise = noise_variance(folds.linear, folds.total)
-    noise *= _widening(outcome.state, folds.posteriors()[0], held_out.steps, noise)
-    noise = max(noise, outcome.doubts.noise**2)
+@dataclass(frozen=True, eq=False)
+class Belief:
+    """The wider fit, linearised at the camera."""
 
-    changes = _changes(corners, outcome.state)
-    of_lens = _doubts_of_lens(outcome)
-    state = _with_aspect_doubt(outcome).having(*outcome.doubts.blocks, *of_lens)
-    is_wider = state.blocks != outcome.state.blocks
+    state: State
+    cost: Quadratic
+    noise: float
+    """The variance of one coordinate."""
+    of_lens: Sequence[str]
+    """The names of the blocks that stand for what the formula may miss."""
+
+
+def wider_fit(outcome: Outcome, folds: Folds, held_out: HeldOut) -> Belief:
+    corners, fitted, doubts = outcome.corners, folds.linear.state, outcome.doubts
+    noise = noise_variance(folds.linear, folds.total)
+    noise *= widening(intrinsics_by_step(fitted), folds.total + shared_prior(fitted), held_out.steps, noise)
+    # A model that the user named is taken to be right.
+    is_chosen = outcome.options.model == AUTO and not outcome.options.plain
+    of_lens = doubts_of_lens(corners, fitted, doubts.noise) if is_chosen else []
+    state = fitted.having(with_aspect_doubt(fitted.sensor, doubts.aspect), *doubts.blocks, *of_lens)
+    is_wider = state.blocks != fitted.blocks
     cost = (Elimination.at(corners, state).reduced() if is_wider else folds.total) + shared_prior(state)
-    if was_held:
+    if outcome.state.sensor.focal_held:
         # The step would undo the holding, which was no error.
         cost = replace(cost, gradient=0 * cost.gradient)
+    return Belief(state, cost, max(noise, doubts.noise**2), [block.name for block in of_lens])
+
+
+def estimate_errors(corners: Corners, belief: Belief, camera: Camera, visible: Mask) -> Errors:
+    """`visible` marks the cells of the map that the lens can see."""
+    state, cost, noise, of_lens = belief.state, belief.cost, belief.noise, belief.of_lens
+    changes = _changes(corners, state)
     errors = _squared_errors(state, cost, noise, changes)
     # The named values are the formula's, which take it to be right.
-    named = state.without(*(block.name for block in of_lens))
+    named = state.without(*of_lens)
     columns = state.layout.shared.columns(named.layout.shared)
     own_cost = Quadratic(square(cost.matrix, columns), cost.gradient[columns], cost.cost)
     deviations = _deviations(
@@ -86,7 +100,7 @@ def estimate_errors(
     counted = projection[valid & visible] if (valid & visible).any() else np.array([np.inf])
     at_boards = _rms(imaging.expected(imaging.seen))
     uncertainty = Uncertainty(deviations, projection, at_boards, _rms(counted))
-    return Errors(uncertainty, imaging.scale(), at_boards, float(np.median(counted)))
+    return Errors(uncertainty, imaging.scale(), float(np.median(counted)))
 
 
 def noise_variance(linear: Elimination, reduced: Quadratic) -> float:
@@ -98,20 +112,30 @@ def noise_variance(linear: Elimination, reduced: Quadratic) -> float:
     weights = corners.weights[corners.kept]
     freedom = max(2 * len(weights) - own - shared, 1)
     squares = (state.residuals(corners)[:, corners.kept] ** 2).sum(axis=0)
+    squares *= corners.precisions[corners.kept] / weights
     # Beyond Huber's threshold the loss curves only across the error, not along it.
     curvature = np.where(weights < 1, weights / 2, 1).mean()
     return float((weights**2 * squares).sum() / freedom * weights.mean() / curvature**2)
 
 
-def _widening(state: State, cost: Quadratic, steps: Array, noise: float) -> float:
+def intrinsics_by_step(state: State, camera: int = 0) -> Array:
+    """(4, shared values): how a step changes fx, fy, cx and cy."""
+    sensor, shared = state.find(SENSOR, camera), state.layout.shared
+    assert isinstance(sensor, Sensor)
+    rows = np.zeros((4, shared.size))
+    rows[:, shared[sensor.key]] = sensor.directions[[FX, FY, CX, CY]]
+    return rows
+
+
+def widening(watched: Array, cost: Quadratic, steps: Array, noise: float) -> float:
     """Real errors are correlated within a view, and then the fit moves more between folds than it should.
 
-    This is the jackknife's variance of the intrinsics over the predicted one, where that exceeds chance.
+    This is the jackknife's variance over the predicted one, where that exceeds chance. The rows of `watched`
+    take a step to the values that are compared.
     """
-    own, folds = state.layout.shared[state.sensor.key], len(steps)
-    directions = state.sensor.directions[[FX, FY, CX, CY]]
-    predicted = (directions @ cost.inverse[own, own] @ directions.T).diagonal() * noise
-    jackknife = (folds - 1) * (steps[:, own] @ directions.T).var(axis=0)
+    folds = len(steps)
+    predicted = ((watched @ cost.inverse) * watched).sum(axis=1) * noise
+    jackknife = (folds - 1) * (steps @ watched.T).var(axis=0)
     ratio = float(np.mean(jackknife / predicted))
     # A jackknife runs high by about folds / (folds - 2), and fx and fy move as one.
     freedom = 2 * (folds - 1)
@@ -119,25 +143,22 @@ def _widening(state: State, cost: Quadratic, steps: Array, noise: float) -> floa
     return ratio if np.isfinite(ratio) and ratio > chance else 1.0
 
 
-def _doubts_of_lens(outcome: Outcome) -> list[Block]:
-    """What the chosen formula may miss. A model that the user named is taken to be right."""
-    corners, state = outcome.corners, outcome.state
-    if outcome.options.plain or outcome.options.model != AUTO:
-        return []
+def doubts_of_lens(corners: Corners, state: State, least_noise: float) -> list[Block]:
+    """What the first camera's formula may miss."""
     offers = remainder.remainders(corners, state)
-    weighed = weigh(corners, state, offers, outcome.doubts.noise)
-    names = {offer.block.name for offer in offers}
-    return [block for block in (*weighed.state.blocks, *weighed.doubtful) if block.name in names]
+    weighed = weigh(corners, state, offers, least_noise)
+    keys = {offer.block.key for offer in offers}
+    return [block for block in (*weighed.state.blocks, *weighed.doubtful) if block.key in keys]
 
 
-def _with_aspect_doubt(outcome: Outcome) -> State:
-    state, doubt = outcome.state, outcome.doubts.aspect
-    if doubt < _LEAST_ASPECT_DOUBT or not state.sensor.aspect_held:
-        return state
-    difference = np.zeros(len(state.sensor.values))
+def with_aspect_doubt(sensor: Sensor, doubt: float) -> Sensor:
+    if doubt < _LEAST_ASPECT_DOUBT or not sensor.aspect_held:
+        return sensor
+    difference = np.zeros(len(sensor.values))
     difference[[FX, FY]] = -1, 1
-    prior = Prior(np.outer(difference, difference), doubt * state.sensor.fx)
-    return state.having(replace(state.sensor, aspect_held=False, prior=prior))
+    return replace(
+        sensor, aspect_held=False, prior=Prior(np.outer(difference, difference), doubt * sensor.fx)
+    )
 
 
 def _changes(corners: Corners, state: State) -> Array:

@@ -22,11 +22,21 @@ _CROSS = np.cross(np.eye(3)[:, None], -np.eye(3)).reshape(3, 9)
 class _Pose(Block):
     """`values` is the translation."""
 
+    name: str = "pose"
     rotations: Array
 
     @property
     def size(self) -> int:
         return POSE_SIZE
+
+    @classmethod
+    def of(cls, matrices: Array, camera: int | None = None) -> Self:
+        """From (..., 4, 4) homogeneous matrices."""
+        return cls(rotations=matrices[..., :3, :3].copy(), values=matrices[..., :3, 3].copy(), camera=camera)
+
+    @property
+    def matrices(self) -> Array:
+        return homogeneous(self.rotations, self.values)
 
     def moved(self, step: Array) -> Self:
         turn, shift = step[..., :3], step[..., 3:]
@@ -67,6 +77,19 @@ class CameraPose(_Pose):
 
     def trace(self, points: Array, sight: Sight) -> Traced:
         return self._trace(points, self.rotations[:, :, None], self.values[:, None])
+
+
+def homogeneous(rotations: Array, translations: Array) -> Array:
+    """(..., 4, 4), from (..., 3, 3) and (..., 3)."""
+    matrices = np.zeros((*translations.shape[:-1], 4, 4))
+    matrices[..., :3, :3], matrices[..., :3, 3], matrices[..., 3, 3] = rotations, translations, 1
+    return matrices
+
+
+def inverted(matrices: Array) -> Array:
+    """a_from_b, given (..., 4, 4) b_from_a."""
+    back = matrices[..., :3, :3].swapaxes(-1, -2)
+    return homogeneous(back, -(back @ matrices[..., :3, 3:])[..., 0])
 
 
 def by_rotation(points: Array, by_point: Array) -> Array:

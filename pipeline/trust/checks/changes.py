@@ -10,18 +10,17 @@ import numpy as np
 
 from ....detection import Finding
 from ...effects import wander
+from ...effects.proportions import MISDECLARED
 from ...selection.groups import Group
 from .facts import Facts
 
 # Zooming moves the centre too, but by far less than it moves the image's corners.
 _CENTRE_OF_ZOOM = 0.5
-# An effect that moves the corners by less than this many pixels may be the detector's bias.
-# It is listed, but is no finding.
-_NOTICEABLE = 0.05
+NOTICEABLE = 0.05
+"""An effect that moves the corners by less than this many pixels may be the detector's bias.
+It is listed, but is no finding."""
 # Cells and pixels this close to square are ordinary.
 _ORDINARY_CELLS, _ORDINARY_PIXELS = 1e-3, 5e-3
-# No printer stretches by this much.
-_MISDECLARED = 0.015
 
 
 def cameras(facts: Facts) -> Iterator[Finding]:
@@ -61,23 +60,23 @@ def wandering(facts: Facts) -> Iterator[Finding]:
     }
     sizes = dict(zip(cures, wander.scatter_in_pixels(corners, state), strict=True))
     for effect in facts.effects:
-        if sizes.get(effect.code, 0) > wander.MATERIAL * corners.diagonal and effect.pixels > _NOTICEABLE:
+        if sizes.get(effect.code, 0) > wander.MATERIAL * corners.diagonal and effect.pixels > NOTICEABLE:
             yield Finding(effect.code, f"{effect.description} {typical} {cures[effect.code]}", "weak")
 
 
 def fitted(facts: Facts) -> Iterator[Finding]:
     for effect in facts.effects:
         advice = None
-        if effect.code == "rolling_shutter" and effect.pixels > _NOTICEABLE:
+        if effect.code == "rolling_shutter" and effect.pixels > NOTICEABLE:
             advice = "That was fitted; holding camera and board still gives a surer result."
-        elif effect.code == "board_flexes" and effect.pixels > _NOTICEABLE:
+        elif effect.code == "board_flexes" and effect.pixels > NOTICEABLE:
             advice = "That was fitted; a stiff board gives a surer result."
         elif (
             effect.code == "board_stretch"
             and (odd := abs(effect.values["cell_aspect"] - 1)) > _ORDINARY_CELLS
         ):
             advice = "That was fitted; " + (
-                "check the board's stated size." if odd > _MISDECLARED else "printers do this."
+                "check the board's stated size." if odd > MISDECLARED else "printers do this."
             )
         elif effect.code == "pixel_aspect" and abs(effect.values["pixel_aspect"] - 1) > _ORDINARY_PIXELS:
             advice = "Resizing, older video and anamorphic lenses do this. Otherwise use --pixel-aspect 1."

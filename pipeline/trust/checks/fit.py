@@ -24,11 +24,16 @@ _LEAST_PATTERN, _GRAVE_PATTERN = 0.1, 0.25
 _FOLDED_CORNERS, _FOLDED_IMAGE = 0.02, 0.002
 
 
+def misfits(rms: float, flexible: float) -> bool:
+    """Given a lens's RMS, and that of one that suits any."""
+    return rms > _MISFIT * flexible + _MISFIT_PIXELS
+
+
 def residuals(facts: Facts) -> Iterator[Finding]:
     """One finding at most, the most specific."""
     corners, state = facts.outcome.corners, facts.outcome.state
     rms, expected = state.rms(corners), GOOD_FIT * corners.diagonal
-    if facts.flexible and rms > _MISFIT * (flexible := facts.flexible.rms(corners)) + _MISFIT_PIXELS:
+    if facts.flexible and misfits(rms, flexible := facts.flexible.rms(corners)):
         bent = abs(np.median(state.angles(corners) / facts.flexible.angles(corners)) - 1)
         is_gross = rms > _GROSS_MISFIT * max(expected, flexible) or bent > _GROSS_ANGLE
         cause = f"{facts.camera.model} does not fit this lens: another model's RMS is {flexible:.2f} px."

@@ -70,7 +70,8 @@ def coverage(facts: Facts) -> Iterator[Finding]:
 def uncertainty(facts: Facts) -> Iterator[Finding]:
     diagonal = facts.outcome.corners.diagonal
     remedy = "Add photos, closer to the board and tilted."
-    if not facts.errors.at_boards < _USELESS * diagonal:
+    at_boards = facts.errors.uncertainty.at_boards
+    if at_boards is None or not at_boards < _USELESS * diagonal:
         yield Finding(
             "uncertain", f"The camera is uncertain even where the boards were. {remedy}", "unusable"
         )

@@ -1,0 +1,120 @@
+"""`lenswright rig`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any, cast
+
+import typer
+
+from . import effect_options as effects
+from . import input_options as options
+from .terminal import progress_bar, say, say_json, text_width, warn
+
+
+class SplitKind(StrEnum):
+    LEFT_RIGHT = "left-right"
+    TOP_BOTTOM = "top-bottom"
+
+
+Cameras = Annotated[
+    list[str],
+    typer.Argument(
+        metavar="CAMERA...",
+        help="For each camera a folder, glob, video or corner file, perhaps as NAME=INPUT; or one that holds "
+        "all cameras. The first is the reference.",
+    ),
+]
+Split = Annotated[SplitKind | None, typer.Option(help="Each frame holds both eyes, in this arrangement.")]
+Lenses = Annotated[
+    list[str] | None,
+    typer.Option("--lens", metavar="NAME=CALIBRATION", help="Hold this camera's lens as the file has it."),
+]
+
+
+def rig(
+    cameras: Cameras,
+    output: options.Folder = Path("calibration"),
+    split: Split = None,
+    lens: Lenses = None,
+    board: options.Board = None,
+    square: options.Square = None,
+    gap: options.Gap = None,
+    model: options.Model = "auto",
+    plain: options.Plain = False,
+    skew: options.Skew = False,
+    focal: options.Focal = None,
+    pixel_aspect: effects.PixelAspect = None,
+    cell_aspect: effects.CellAspect = None,
+    shutter: effects.Shutter = effects.ShutterKind.AUTO,
+    detector: options.Detector = options.DetectorKind.AUTO,
+    image_size: options.ImageSize = None,
+    no_plots: options.NoPlots = False,
+    as_json: options.AsJson = False,
+    jobs: options.Jobs = None,
+) -> None:
+    """Fit a stereo pair or a larger rig: each lens, and where the cameras stand."""
+    from ..drawing import remove_stale_rig_figures, write_rig_figures
+    from ..files import protect_inputs, together
+    from ..formats.rig_file import rig_to_json
+    from ..options import checked_model
+    from ..rig.calibration import calibrate_rig
+    from ..rig.observing import rig_input_files
+    from ..rig.summary import rig_summary
+    from ..summary import as_text
+
+    with options.as_usage_error("--model"):
+        checked_model(model, plain)
+    known = effects.checked_effects(plain, pixel_aspect, cell_aspect, shutter)
+    lenses, file = _lenses(lens or []), output / "rig.json"
+    size = options.check_before_reading([file], board, square, gap, image_size)
+    protect_inputs([file], rig_input_files(cameras))
+    with progress_bar("Finding corners") as progress:
+        result = calibrate_rig(
+            cameras,
+            split=cast(Any, split and split.value),
+            lenses=lenses,
+            board=board,
+            square=square,
+            gap=gap,
+            model=model,
+            plain=plain,
+            skew=skew,
+            focal=focal,
+            image_size=size,
+            jobs=jobs,
+            progress=progress,
+            pixel_aspect=known.pixel_aspect,
+            cell_aspect=known.cell_aspect,
+            shutter=known.shutter,
+            detector=detector.value,
+        )
+    for name, own in result.calibrations.items():
+        options.warn_of_inputs(own.views, (), () if as_json else own.findings, camera=name)
+    with together():
+        if no_plots:
+            remove_stale_rig_figures(result, output)
+        else:
+            write_rig_figures(result, output, report=True)
+        result.save(file)
+    if as_json:
+        say_json(rig_to_json(result))
+    else:
+        say(as_text(rig_summary(result), text_width()))
+        say(f"\nWrote {file}" + ("" if no_plots else f", the figures and {output / 'report.html'}"))
+    if result.verdict == "unusable":
+        warn("The verdict is unusable. Do not rely on this rig.")
+        raise typer.Exit(3)
+
+
+def _lenses(arguments: list[str]) -> dict[str, str]:
+    lenses: dict[str, str] = {}
+    for argument in arguments:
+        name, _, path = argument.partition("=")
+        if not name or not path:
+            problem = (
+                f"{argument!r} does not name both a camera and a file. Write it as left=calibration.json."
+            )
+            raise typer.BadParameter(problem, param_hint="--lens")
+        if lenses.setdefault(name, path) != path:
+            raise typer.BadParameter(f"{name} is given two lenses. Keep one.", param_hint="--lens")
+    return lenses

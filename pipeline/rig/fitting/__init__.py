@@ -1,0 +1,1 @@
+"""From the corners of all cameras to one fitted rig. `recipe.py` gives the order."""

@@ -1,0 +1,60 @@
+"""From a rig's observations to each camera's corners, on one board."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ....detection.rig_observations import RigObservations
+from ....distortion import Camera
+from ...errors import CalibrationError
+from ...observing import usable_corners
+from ...selection.screening import FEWEST_VIEWS
+from ...solver.corners import Corners, in_one_frame
+from ...solver.runs import Indices
+from ..linking.tree import shared_counts, strongest_links
+
+
+@dataclass(frozen=True, eq=False)
+class Given:
+    """What was given for one camera."""
+
+    name: str
+    corners: Corners
+    """As a rig of its own."""
+    moments: Indices
+    """For each input, used or not, the index of its instant."""
+    reasons: dict[int, str]
+    """Why an input cannot be used."""
+    lens: Camera | None
+    """Where it is known."""
+
+
+def given_cameras(observations: RigObservations, lenses: Mapping[str, Camera]) -> list[Given]:
+    given = []
+    for name, own in observations.cameras.items():
+        moments = np.zeros(len(own.views), np.intp)
+        for moment, instant in enumerate(observations.instants):
+            if name in instant.views:
+                moments[instant.views[name]] = moment
+        with naming(name):
+            corners, reasons = usable_corners(own, fewest=1 if name in lenses else FEWEST_VIEWS)
+        given.append(Given(name, corners, moments, reasons, lenses.get(name)))
+    # A camera that nothing links is told before any lens is fitted.
+    moments_seen = [camera.moments[camera.corners.inputs] for camera in given]
+    cameras = np.repeat(np.arange(len(given)), [len(seen) for seen in moments_seen])
+    strongest_links(shared_counts(cameras, np.concatenate(moments_seen), len(given)), [*observations.cameras])
+    framed = in_one_frame([camera.corners for camera in given])
+    return [replace(camera, corners=corners) for camera, corners in zip(given, framed, strict=True)]
+
+
+@contextmanager
+def naming(camera: str) -> Iterator[None]:
+    """Errors that concern one camera say which."""
+    try:
+        yield
+    except CalibrationError as error:
+        raise CalibrationError(f"Camera {camera}: {error}") from None
