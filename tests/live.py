@@ -63,11 +63,12 @@ class Webcam:
 
     def __init__(self, pixels, rate=15):
         self.show(pixels)
-        self._closed = False
+        self._closed, self.connections = False, 0
         webcam = self
 
         class Handler(BaseHTTPRequestHandler):
             def do_GET(self):
+                webcam.connections += 1
                 self.send_response(200)
                 self.send_header("Content-Type", "multipart/x-mixed-replace; boundary=frame")
                 self.end_headers()

@@ -31,7 +31,7 @@ class Reason(Enum):
     NO_BOARD = "No board in view"
     OTHER_SIZE = "The picture has changed its size"
     TOO_LITTLE = "Show more of the board"
-    KNOWN = "Move on to a new pose"
+    KNOWN = "This pose is taken"
     MOVING = "Hold still"
     BLURRED = "Blurred: add light, or hold it further away"
     ANOTHER_BOARD = "This is not the board of the other photos"

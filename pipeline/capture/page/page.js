@@ -1,7 +1,7 @@
 "use strict";
 
 const STATE_INTERVAL = 60, RETRY_INTERVAL = 1000; // milliseconds
-const CHART = { left: 44, right: 292, top: 8, bottom: 88 };
+const CHART = { left: 52, right: 292, top: 8, bottom: 88 };
 
 const byId = (id) => document.getElementById(id);
 const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
