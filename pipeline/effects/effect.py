@@ -51,8 +51,7 @@ class Scene(NamedTuple):
         """By how much these blocks move the corners, as an RMS, beyond what the poses could."""
         corners, state = self.corners, self.state
         exact = state.points(corners, before=None)
-        left_out = set(names)
-        rest = [b if b is state.poses else b.frozen() for b in state.blocks if b.name not in left_out]
+        rest = [b if b is state.poses else b.frozen() for b in state.nowhere(*names).blocks]
         linear = Elimination.at(corners.showing(exact), State(tuple(rest)))
         return float(np.sqrt(max((linear.costs - linear.gains).sum(), 0) / corners.precisions.sum()))
 

@@ -8,7 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..record import FittedEffect
-from ..solver.blocks.board import STRETCH, BoardShapes, X, Y, stretch
+from ..solver.blocks.board import STRETCH, BoardFault, BoardShapes, X, Y, stretch
+from ..solver.corners import Corners
 from ..solver.state import State
 from ..summary import two_digits
 from .effect import LIKELY, Effect, Proposal, Scene, independent
@@ -19,30 +20,41 @@ ANY = 0.15
 """That of cells which were never meant to be square, and of pixels which are not."""
 MISDECLARED = 0.015
 """No printer stretches by this much."""
-SHRINKAGE = "shrinkage"
+# A micrometre in a metre.
+_SAME_SCALE = 1e-6
 
 
 def free_stretch(spread: float = ANY) -> BoardShapes:
     return replace(stretch(), prior=independent(1, spread))
 
 
-def with_area_kept(state: State) -> State:
-    """Nobody knows along which side a printer erred, so a rig's lengths take half of a stretch from each.
+def with_area_kept(corners: Corners, state: State) -> State:
+    """Ties a rig's lengths to the board as a whole, whatever its faults do to single corners.
 
-    The board's scale is all that changes. The state needs refitting.
+    Nobody knows along which side a printer erred, so the board keeps its area. Cells that were never meant to
+    be square keep their width. The state needs refitting.
     """
+    points = corners.drawing.points
+    faults = [block.offsets(points) for block in state.blocks if isinstance(block, BoardFault)]
+    offsets = sum(faults, np.zeros((3, points.shape[1])))
+    slopes = np.linalg.lstsq((points - points.mean(axis=1, keepdims=True)).T, offsets.T, rcond=None)[0]
+    wider, higher = 1 + slopes.diagonal()
     block = state.find(STRETCH)
-    if block is None or block.held or abs(block.values[0]) > MISDECLARED:
+    is_oblong = block is not None and (block.held or abs(block.values[0]) > MISDECLARED)
+    change = 1 / (wider if is_oblong else np.sqrt(wider * higher)) - 1
+    if abs(change) < _SAME_SCALE:
         return state
-    change = (1 + float(block.values[0])) ** -0.5 - 1
     both_sides = BoardShapes(
-        name=SHRINKAGE,
-        values=np.full(2, change),
-        axes=np.array([X, Y]),
-        shapes=np.asarray,
-        needs_anchor=False,
+        name="scale", values=np.full(2, change), axes=np.array([X, Y]), shapes=np.asarray, needs_anchor=False
     )
     return state.having(both_sides.frozen())
+
+
+def scale_doubt(state: State) -> float:
+    """The share by which all lengths may be off, since a printer's stretch may have been of either side."""
+    block = state.find(STRETCH)
+    stretched = 0.0 if block is None or block.held else abs(float(block.values[0]))
+    return stretched / 2 if stretched <= MISDECLARED else 0.0
 
 
 def _proposals(scene: Scene) -> Iterator[Proposal]:

@@ -69,6 +69,10 @@ class State:
         kept = (block for block in self.blocks if block.name not in names or block.camera not in (None, 0))
         return replace(self, blocks=tuple(kept))
 
+    def nowhere(self, *names: str) -> State:
+        """Without these blocks in any camera."""
+        return replace(self, blocks=tuple(block for block in self.blocks if block.name not in names))
+
     def with_free_focal(self) -> State:
         return self.having(replace(self.sensor, focal_held=False)) if self.sensor.focal_held else self
 

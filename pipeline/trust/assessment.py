@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from ...detection import Finding, Observations
 from ...distortion import Camera
@@ -40,22 +41,38 @@ class Assessment:
     findings: tuple[Finding, ...]
 
 
+class Evidence(NamedTuple):
+    """What the fit says of a camera. For one of a rig, that is the joint fit."""
+
+    belief: Belief
+    held_out: float
+    is_backed: bool = False
+    """As in `Facts`."""
+
+
 def assess(
     observations: Observations,
     everything: Outcome,
     camera: Camera,
-    of_rig: tuple[Belief, float] | None = None,
+    of_rig: Evidence | None = None,
 ) -> Assessment:
-    """For a camera of a rig, `of_rig` has the joint fit's belief in it, and its held-out error."""
     with numerics():
         outcome = _distinct(everything)
         corners, state = outcome.corners, outcome.state.with_free_focal()
-        belief, held_out = of_rig or _own_evidence(outcome)
+        belief, held_out, is_backed = of_rig or _own_evidence(outcome)
         coverage = measure_coverage(corners, state, camera, [observations.views[i] for i in corners.inputs])
         visible = coverage.visible.holds(pixel_grid(corners.image_size, MAP_COLUMNS))
         errors, effects = estimate_errors(corners, belief, camera, visible), _effects(observations, outcome)
         facts = Facts(
-            observations, everything, outcome, camera, effects, errors, coverage, _flexible(outcome)
+            observations,
+            everything,
+            outcome,
+            camera,
+            effects,
+            errors,
+            coverage,
+            _flexible(outcome),
+            is_backed,
         )
         verdict, findings = judged([*run_checks(facts), *_as_notes(observations.findings)])
     # The ranking has scored the chosen model already, and one model has one score.
@@ -81,10 +98,10 @@ def _as_notes(findings: Iterable[Finding]) -> list[Finding]:
     return [replace(finding, severity="note") for finding in findings]
 
 
-def _own_evidence(outcome: Outcome) -> tuple[Belief, float]:
+def _own_evidence(outcome: Outcome) -> Evidence:
     folds = Folds(Elimination.at(outcome.corners, outcome.state.with_free_focal()))
     held_out = folds.held_out()
-    return wider_fit(outcome, folds, held_out), held_out.mean
+    return Evidence(wider_fit(outcome, folds, held_out), held_out.mean)
 
 
 def _effects(observations: Observations, outcome: Outcome) -> tuple[FittedEffect, ...]:

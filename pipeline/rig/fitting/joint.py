@@ -9,7 +9,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ....distortion.arrays import Array
-from ...effects.slip import SLIP
+from ...effects.lag import Lag
+from ...effects.slip import Slip
 from ...selection.numbering import SAME_POINT
 from ...solver.blocks.base import Block
 from ...solver.blocks.poses import BoardPoses, CameraPose, homogeneous, rotation_matrices
@@ -41,6 +42,11 @@ class Joint:
     def places(self) -> Array:
         """(cameras, 4, 4) camera_from_reference."""
         return np.array([camera_from_reference(self.state, camera) for camera in range(self.camera_count)])
+
+    @property
+    def times(self) -> Indices:
+        """Each instant's moment."""
+        return self.moments[np.unique(self.corners.instants, return_index=True)[1]]
 
     def solos(self) -> list[Solo]:
         solos = []
@@ -87,8 +93,9 @@ def renumbered(corners: Corners, placements: Array) -> Corners:
 def taken_alone(corners: Corners, state: State, camera: int) -> Part:
     """One camera, with the board's movement between the exposures taken into its poses."""
     part = part_of(corners, state, [camera])
-    if (slip := part.state.find(SLIP)) is None:
+    slips = [b.slip if isinstance(b, Lag) else b for b in part.state.blocks if isinstance(b, Slip | Lag)]
+    if not slips:
         return part
-    turns, shifts = np.hsplit(slip.values, 2)
+    turns, shifts = np.hsplit(np.sum([slip.values for slip in slips], axis=0), 2)
     poses = BoardPoses.of(part.state.poses.matrices @ homogeneous(rotation_matrices(turns), shifts))
-    return replace(part, state=part.state.without(SLIP).having(poses))
+    return replace(part, state=part.state.without(Slip.name, Lag.name).having(poses))

@@ -84,7 +84,8 @@ def _robust(start: _Start, executor: Executor | None) -> RigOutcome:
     linked, knocks = start.assembly.robust()
     found = survey_rig(linked, start.cameras, options)
     state, choices = choose_lenses(found.joint, given, found.doubts.noise, options, executor)
-    state = refine(found.joint.corners, with_area_kept(state), tolerance=1e-6, evaluations=30).state
+    corners = found.joint.corners
+    state = refine(corners, with_area_kept(corners, state), tolerance=1e-6, evaluations=30).state
     joint = distinct = replace(found.joint, state=state)
     if originals is not None and any(
         len(without_copies(own, originals).corners) < len(own.corners) for own in given

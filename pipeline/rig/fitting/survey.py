@@ -7,7 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ....distortion.arrays import Array
 from ...effects.effect import Proposal, Scene
+from ...effects.lag import LAG, lags
+from ...effects.pupil import PUPIL
 from ...effects.registry import proposals
 from ...effects.slip import SLIP
 from ...options import FitOptions
@@ -20,12 +23,15 @@ from ...selection.weighing import weigh
 from ...solver.blocks.base import Block, Scope
 from ...solver.blocks.board import STRETCH
 from ...solver.blocks.lens import Sensor
-from ...solver.blocks.poses import homogeneous
+from ...solver.blocks.poses import homogeneous, inverted
 from ...solver.corners import Corners
 from ...solver.state import State
 from .alone import Alone
 from .joint import Joint
 from .neighbours import with_neighbours
+
+# Degrees between the axes of two cameras that face each other's way, past which they share no far view.
+_CONVERGING = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,13 +45,15 @@ class RigSurvey:
 
 def survey_rig(joint: Joint, cameras: Sequence[Alone], options: FitOptions) -> RigSurvey:
     corners, state = joint.corners, joint.state
+    if _converge(joint.places):
+        state = state.nowhere(PUPIL)
     # The cameras' weights hold their patterns, so the noise of any that has one stands for all.
     is_patterned = any(camera.examined and camera.examined.survey.doubts.noise for camera in cameras)
     least_noise = _noise_of_first(corners, cameras) * is_patterned
     judged = [s for s in _sensors(state) if not s.held] if options.pixel_aspect is None else []
     state = state.having(*(replace(sensor, aspect_held=False) for sensor in judged))
 
-    offered = [offer for offer in _offers(corners, state, cameras, options) if offer.block.name != STRETCH]
+    offered = [offer for offer in _offers(joint, cameras, options) if offer.block.name != STRETCH]
     first = weigh(corners, with_head_start(corners, state, offered), offered, least_noise)
     corners, state, placed = tied_to_print(corners, refitted(corners, first.state))
     state = with_corner_offsets(corners, state)
@@ -53,7 +61,11 @@ def survey_rig(joint: Joint, cameras: Sequence[Alone], options: FitOptions) -> R
     alive = {block.key for block in (*state.blocks, *first.doubtful)}
     state, aspect_doubts = _with_aspects_judged(corners, state, {sensor.camera for sensor in judged})
 
-    offered = [o for o in _offers(corners, state, cameras, options) if placed or o.block.key in alive]
+    if placed:
+        # The board's velocities were in the old numbering.
+        state = state.nowhere(LAG)
+    offered = _offers(replace(joint, corners=corners, state=state), cameras, options)
+    offered = [offer for offer in offered if placed or offer.block.key in alive]
     second = weigh(corners, state, offered, least_noise)
     state = with_corner_offsets(corners, refitted(corners, second.state))
     placements = joint.placements.copy()
@@ -72,13 +84,27 @@ def _noise_of_first(corners: Corners, cameras: Sequence[Alone]) -> float:
     return float(cameras[noisiest].noise * np.sqrt(corners.camera_weights[noisiest]))
 
 
-def _offers(corners: Corners, state: State, cameras: Sequence[Alone], options: FitOptions) -> list[Proposal]:
+def _offers(joint: Joint, cameras: Sequence[Alone], options: FitOptions) -> list[Proposal]:
     """Those of the board and the rig, and those that each camera alone had any support for."""
+    corners, state = joint.corners, joint.state
     of_all = proposals(Scene(corners, state, options))
     offers = [offer for offer in of_all if offer.block.camera is None or offer.block.name == SLIP]
+    offers += lags(corners, state, joint.times)
     for index, camera in enumerate(cameras):
         offers += [offer._replace(block=_in_rig(offer.block, index, corners)) for offer in camera.offers]
-    return offers
+    return [offer for offer in offers if not (offer.block.name == PUPIL and _converge(joint.places))]
+
+
+def _converge(places: Array) -> bool:
+    """Whether the cameras look in on one spot.
+
+    They then measure at the boards' distance. A moving pupil is left to the lens, since the camera for far
+    objects would be the wrong one there.
+    """
+    reference_from_camera = inverted(places)
+    axes, positions = reference_from_camera[:, :3, 2], reference_from_camera[:, :3, 3]
+    face_inward = ((positions - positions[:, None]) * (axes[:, None] - axes)).sum(axis=-1) > 0
+    return bool((face_inward & (axes @ axes.T < np.cos(np.radians(_CONVERGING)))).any(axis=1).all())
 
 
 def _in_rig(block: Block, camera: int, corners: Corners) -> Block:

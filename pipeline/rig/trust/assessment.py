@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from ....detection import Finding
 from ....detection.rig_observations import RigObservations
 from ....distortion import Camera
 from ...effects.effect import Scene
+from ...effects.lag import describe_lags
 from ...effects.registry import describe_shared
 from ...record import FittedEffect, Verdict
 from ...solver.refine import CLOSE, refine
 from ...solver.threads import numerics
-from ...trust.assessment import Assessment, assess, assess_known, judged
+from ...trust.assessment import Assessment, Evidence, assess, assess_known, judged
+from ...trust.focal import fits_at_other_focal
 from ..fitting.copies import original_moments
 from ..fitting.joint import Joint
 from ..fitting.recipe import RigOutcome
@@ -24,12 +25,10 @@ from ..fitting.singles import outcome_of
 from ..record import DepthError, InstantFit, Mount
 from .checks import CHECKS, RigFacts
 from .depth import depth_errors
+from .digest import of_cameras
 from .instants import Agreement, instant_fits, moment_names
 from .mounts import mount_of
 from .uncertainty import RigErrors
-
-# Findings on the board, which every camera makes in nearly the same words.
-_OF_THE_BOARD = {"board_stretch", "board_flexes"}
 
 
 class RigAssessment:
@@ -47,7 +46,10 @@ class RigAssessment:
             }
             self.depth_errors: tuple[DepthError, ...] = depth_errors(errors, [*cameras.values()])
             scene = Scene(self._distinct.corners, self._distinct.state, outcome.options, observations.unit)
-            self.effects: tuple[FittedEffect, ...] = () if outcome.options.plain else describe_shared(scene)
+            effects = (
+                () if outcome.options.plain else (*describe_shared(scene), *describe_lags(scene, [*cameras]))
+            )
+            self.effects: tuple[FittedEffect, ...] = effects
             agreement, names = Agreement(outcome), moment_names(observations, outcome)
             self.instants: tuple[InstantFit, ...] = instant_fits(outcome, names, agreement)
             facts = RigFacts(outcome, errors, agreement, self.mounts, self.effects, names, observations.unit)
@@ -56,7 +58,7 @@ class RigAssessment:
             replace(finding, severity=finding.severity or "note") for finding in observations.findings
         ]
         self.verdict: Verdict
-        self.verdict, self.findings = judged([*found, *of_pairing, *self._findings_of_cameras()])
+        self.verdict, self.findings = judged([*found, *of_pairing, *of_cameras(self.cameras)])
         counts = [held_out.corners for held_out in errors.held_out]
         self.held_out = float(np.average([held_out.mean for held_out in errors.held_out], weights=counts))
 
@@ -74,23 +76,21 @@ class RigAssessment:
             corners, state, *(own[is_original] for own in (joint.moments, joint.placements, joint.apart))
         )
 
+    @cached_property
+    def _is_backed(self) -> bool:
+        if any(camera.lens for camera in self._outcome.given):
+            return True
+        return not all(fits_at_other_focal(solo.corners, solo.state) for solo in self._distinct.solos())
+
     def _of_camera(self, index: int, name: str) -> Assessment:
         observations, held_out = self._observations.cameras[name], self._errors.held_out[index].mean
         own = outcome_of(self._outcome, self._outcome.joint, index)
         own = replace(own, distinct=outcome_of(self._outcome, self._distinct, index))
         if self._outcome.given[index].lens is not None:
             return assess_known(observations, own, held_out)
-        return assess(observations, own, self._cameras[name], (self._errors.belief(index), held_out))
-
-    def _findings_of_cameras(self) -> Iterator[Finding]:
-        """Each once, after the names of the cameras that it holds for."""
-        holders: dict[tuple[str, str], list[tuple[str, Finding]]] = {}
-        for name, assessment in self.cameras.items():
-            for finding in assessment.findings:
-                words = "" if finding.code in _OF_THE_BOARD else finding.message
-                holders.setdefault((finding.code, words), []).append((name, finding))
-        for (code, _), entries in holders.items():
-            names, finding = ", ".join(name for name, _ in entries), entries[0][1]
-            yield (
-                finding if code in _OF_THE_BOARD else replace(finding, message=f"{names}: {finding.message}")
-            )
+        return assess(
+            observations,
+            own,
+            self._cameras[name],
+            Evidence(self._errors.belief(index), held_out, self._is_backed),
+        )

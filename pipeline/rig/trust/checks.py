@@ -109,13 +109,10 @@ def disagreement(facts: RigFacts) -> Iterator[Finding]:
             "unusable",
         )
         return
-    remedy = "Trigger the cameras together, or rest the board for each photo."
-    is_loose = shares[worst] > _LOOSE
-    for effect in facts.effects:
-        if effect.code == "not_synchronised" and effect.pixels > NOTICEABLE:
-            yield Finding(
-                effect.code, f"{effect.description} That was fitted. {remedy}", "weak" if is_loose else "note"
-            )
+    for code in ("camera_lags", "not_synchronised"):
+        if told := [e.description for e in facts.effects if e.code == code and e.pixels > NOTICEABLE]:
+            remedy = "That was fitted. Trigger the cameras together, or rest the board for each photo."
+            yield Finding(code, " ".join([*told, remedy]), "weak" if shares[worst] > _LOOSE else "note")
     if moments := np.unique(seen.moments[agreement.disagreeing]).tolist():
         sizes_of = agreement.by_moment()
         named = listed([f"{facts.moment_names[m]} ({two_digits(sizes_of.get(m, 0))} px)" for m in moments])

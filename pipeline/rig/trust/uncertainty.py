@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ....distortion.arrays import Array
-from ...effects.proportions import SHRINKAGE
+from ...effects.proportions import scale_doubt
 from ...options import AUTO
 from ...selection.cross_validation import Folds
 from ...solver.algebra import Quadratic, square
@@ -43,6 +43,7 @@ class RigErrors:
         noise *= widening(self._watched(), cost, self.held_out[0].steps, noise)
         del folds
 
+        self.scale_doubt = scale_doubt(state)
         found = outcome.survey
         self._least_noise = found.doubts.noise if found else 0.0
         self.noise = max(noise, self._least_noise**2)
@@ -62,12 +63,6 @@ class RigErrors:
         """The expected outer product of the shared values' errors."""
         step = self._cost.step()
         return np.asarray(self._cost.inverse * self.noise + np.outer(step, step))
-
-    @property
-    def scale_doubt(self) -> float:
-        """The share by which all lengths may be off, since a stretch may have been of either side."""
-        block = self.state.find(SHRINKAGE)
-        return 0.0 if block is None else abs(float(block.values[0]))
 
     def place_columns(self, camera: int) -> Indices:
         """Those of the camera's pose. The reference has none."""

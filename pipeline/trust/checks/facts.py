@@ -32,6 +32,8 @@ class Facts:
     coverage: Coverage
     flexible: State | None
     """The fit of a lens that suits any, where the user named the model."""
+    is_backed: bool = False
+    """Whether a camera of its rig has a focal length that is sure, and so gives the boards' distances."""
 
     @property
     def other_cameras(self) -> tuple[Group, ...]:

@@ -26,7 +26,9 @@ def perspective(facts: Facts) -> Iterator[Finding]:
     corners, state = facts.outcome.corners, facts.outcome.state
     # What the focal length changes by is a finding of its own, with another cure.
     doubt = float(np.sqrt(np.maximum(facts.errors.scale**2 - facts.zoom**2, 0)))
-    is_undetermined = not doubt < _UNDETERMINED or fits_at_other_focal(corners, state)
+    is_undetermined = not doubt < _UNDETERMINED or (
+        not facts.is_backed and fits_at_other_focal(corners, state)
+    )
     given = [*corners.inputs, *facts.outcome.dropped]
     if is_undetermined and lacks_perspective([facts.observations.views[index] for index in given]):
         yield Finding(
@@ -43,7 +45,9 @@ def perspective(facts: Facts) -> Iterator[Finding]:
         code, cause = "views_alike", f"The views are too alike: their tilts differ by {spread:.0f}° at most."
         if tilt < _FACING:
             code, cause = "views_face_camera", f"Every board faces the camera, to within {tilt:.0f}°."
-        yield Finding(code, f"{cause} {TILT}", "unusable" if spread <= _ALIKE else "weak")
+        yield Finding(
+            code, f"{cause} {TILT}", "unusable" if spread <= _ALIKE and not facts.is_backed else "weak"
+        )
         advice = "Let the board fill much of the image."
     if is_undetermined:
         off = FACTOR - 1 if doubt < _UNDETERMINED or not 2 * doubt < FACTOR - 1 else 2 * doubt
