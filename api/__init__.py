@@ -20,6 +20,7 @@ __all__ = [
     "Finding",
     "ModelError",
     "Observations",
+    "Rig",
     "View",
     "calibrate",
     "calibrate_rig",
@@ -27,6 +28,7 @@ __all__ = [
     "detect",
     "export",
     "load",
+    "load_rig",
     "register",
     "suggest_view",
     "to_opencv",
@@ -39,7 +41,7 @@ if TYPE_CHECKING:
     from . import pipeline as pipeline
     from . import viz as viz
     from .detection import DetectionError, Finding, Observations, View, detect
-    from .distortion import Camera, ModelError, register
+    from .distortion import Camera, ModelError, Rig, register
     from .pipeline import (
         Calibration,
         CalibrationError,
@@ -49,6 +51,7 @@ if TYPE_CHECKING:
         compare,
         export,
         load,
+        load_rig,
         suggest_view,
         to_opencv,
         write_report,

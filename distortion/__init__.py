@@ -1,7 +1,8 @@
-"""Lens models, their registry, cameras, inverses and maps."""
+"""Lens models, their registry, cameras, rigs, inverses and maps."""
 
 from .camera import Camera
 from .errors import ModelError
 from .models.registry import register
+from .rig import Rig
 
-__all__ = ["Camera", "ModelError", "register"]
+__all__ = ["Camera", "ModelError", "Rig", "register"]

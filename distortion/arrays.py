@@ -21,14 +21,21 @@ DIFFERENCE_STEP = 1e-6
 """For central differences: near the cube root of the machine's precision, where their error is least."""
 
 
-def map_points(step: Callable[..., Sequence[Array]], points: ArrayLike, inputs: int, outputs: int) -> Array:
-    """Turn (..., inputs) into (..., outputs) by `step`, which takes and returns one array per coordinate."""
+def as_points(points: ArrayLike, coordinates: int) -> Array:
     try:
         table = np.asarray(points, dtype=np.float64)
     except (TypeError, ValueError) as error:
-        raise ModelError(f"Points must be an array of numbers with shape (..., {inputs}): {error}") from None
-    if table.shape[-1:] != (inputs,):
-        raise ModelError(f"Points must have shape (..., {inputs}), not {table.shape}.")
+        raise ModelError(
+            f"Points must be an array of numbers with shape (..., {coordinates}): {error}"
+        ) from None
+    if table.shape[-1:] != (coordinates,):
+        raise ModelError(f"Points must have shape (..., {coordinates}), not {table.shape}.")
+    return table
+
+
+def map_points(step: Callable[..., Sequence[Array]], points: ArrayLike, inputs: int, outputs: int) -> Array:
+    """Turn (..., inputs) into (..., outputs) by `step`, which takes and returns one array per coordinate."""
+    table = as_points(points, inputs)
     rows = table.reshape(-1, inputs)
     result = np.empty((len(rows), outputs))
     with np.errstate(all="ignore"):

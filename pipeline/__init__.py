@@ -14,6 +14,7 @@ __all__ = [
     "compare",
     "export",
     "load",
+    "load_rig",
     "suggest_view",
     "to_opencv",
     "write_report",
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
     from .drawing.writing import write_report
     from .exporting.exporter import export
     from .exporting.opencv_arrays import to_opencv
-    from .formats.loading import load
+    from .formats.loading import load, load_rig
     from .result import Calibration
     from .rig.calibration import calibrate_rig
     from .suggestion import suggest_view
@@ -38,6 +39,7 @@ else:
         "compare": ".comparison",
         "export": ".exporting.exporter",
         "load": ".formats.loading",
+        "load_rig": ".formats.loading",
         "suggest_view": ".suggestion",
         "to_opencv": ".exporting.opencv_arrays",
         "write_report": ".drawing.writing",

@@ -69,7 +69,9 @@ def export(
     source = options.load_adapted(calibration, image_size, camera, crop, resize)
     way = None if direction is None else direction.value
     files = destinations(output, writer, way)
-    protect_inputs([file for group in files.values() for file in group], [calibration_file(calibration)])
+    protect_inputs(
+        [file for group in files.values() for file in group], [calibration_file(calibration, camera)]
+    )
     done = exporter.export(
         source,
         output,

@@ -57,7 +57,7 @@ def undistort(
     except OutputMismatch as error:
         raise typer.BadParameter(str(error), param_hint="--output") from None
     protect_inputs(
-        [job.target for job in plan], [calibration_file(calibration), *(job.source for job in plan)]
+        [job.target for job in plan], [calibration_file(calibration, camera), *(job.source for job in plan)]
     )
     check_file(plan[0].target)
     undistorter = Undistorter(source.camera, framing.value, output_size, fov, interpolation)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-# The version is the first entry, and the verdict follows the camera's few numbers or a rig's few cameras.
+# The version is the first entry, and the verdict follows the camera's few numbers. A rig's comes at once.
 _HEAD_BYTES = 1 << 20
 _CALIBRATION = re.compile(rb'(?s)\{\s*"format_version":.*?"verdict": "(\w+)"')
 

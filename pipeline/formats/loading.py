@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from ...detection import DetectionError, Finding
@@ -11,9 +13,12 @@ from ..arguments import checked_size
 from ..errors import FileError
 from ..files import Pathish, checked_path
 from ..result import Calibration
+from ..rig.result import RigCalibration
 from .document import Document, open_document
 from .native_reading import is_calibration, read_calibration
 from .registry import alternatives, readers
+from .rig_file import RIG_FILE
+from .rig_reading import camera_entries, is_rig, read_rig
 from .stored import StoredCamera, StoredCameras, no_image_size
 from .syntax import Malformed
 from .unread import refuse_known_format
@@ -24,7 +29,7 @@ _MOST_NAMES_LISTED = 10
 def load(
     path: Pathish, *, image_size: tuple[int, int] | None = None, camera: str | None = None
 ) -> Calibration:
-    """Read a calibration.json, or a camera from another tool's file, which is recognised by its content.
+    """Read a calibration.json, or one camera of a rig.json or of another tool's file, known by its content.
 
     Args:
         path: The file, or a folder that holds it under its usual name. `lenswright export --help`
@@ -46,22 +51,60 @@ def load(
         >>> calibration.model, calibration.image_size
         ('geometric:4', (1024, 768))
     """
-    file = calibration_file(checked_path(path, "load"))
-    image_size = checked_size(image_size, "image_size")
-    try:
+    found = load_camera_or_rig(checked_path(path, "load"), checked_size(image_size, "image_size"), camera)
+    if isinstance(found, RigCalibration):
+        names = _listed(list(found.cameras))
+        raise FileError(f"{calibration_file(path)}: holds a rig. Choose with --camera from: {names}")
+    return found
+
+
+def load_rig(path: Pathish) -> RigCalibration:
+    """Read a rig.json.
+
+    Args:
+        path: The file, or a folder that holds it under that name.
+
+    Returns:
+        The rig with its evidence, as `calibrate_rig` returned it.
+
+    Raises:
+        FileError: The file is missing, damaged or of another kind.
+
+    Example:
+        >>> import lenswright as lw
+        >>> rig = lw.load_rig("images/stereo/true-rig.json")
+        >>> list(rig.cameras), rig.unit, rig.camera_from_reference["right"].shape
+        (['left', 'right'], 'mm', (4, 4))
+    """
+    file = rig_file(checked_path(path, "load_rig"))
+    with _reading(file):
+        document = open_document(file)
+        if document.malformed:
+            raise document.malformed
+        if not is_rig(document.root):
+            kind = "holds one camera, not a rig" if is_calibration(document.root) else f"is no {RIG_FILE}"
+            raise FileError(f"{file}: {kind}. Give the {RIG_FILE} that `lenswright rig` writes.")
+        return read_rig(document.root)
+
+
+def load_camera_or_rig(
+    path: Pathish, image_size: tuple[int, int] | None = None, camera: str | None = None
+) -> Calibration | RigCalibration:
+    """As `load`, but a rig.json gives the whole rig unless a `camera` is named."""
+    file = calibration_file(path, camera)
+    with _reading(file):
         document = open_document(file, image_size)
-        if is_calibration(document.root):
+        if is_rig(document.root):
+            if camera is None:
+                return read_rig(document.root)
+            entries = camera_entries(document.root)
+            calibration = read_calibration(entries[_choose(file, list(entries), camera)]["calibration"])
+        elif is_calibration(document.root):
             calibration = read_calibration(document.root)
         else:
             cameras = _other_tools_cameras(document)
             read_chosen = cameras[_choose(file, list(cameras), camera)]
             calibration = _from_stored(file, read_chosen(), image_size)
-    except Malformed as problem:
-        raise FileError(f"{file}: {problem}. Correct it, or write the file again.") from None
-    except ModelError as error:
-        raise FileError(f"{file}: {error}") from None
-    except DetectionError as error:
-        raise FileError(str(error)) from None
     if image_size is not None and image_size != calibration.image_size:
         raise FileError(
             "{}: states the image size {}x{}, not {}x{}. Leave out --image-size; --resize and --crop adapt a "
@@ -70,10 +113,30 @@ def load(
     return calibration
 
 
-def calibration_file(path: Pathish) -> Path:
-    """`path`, or the calibration in it if it is a folder."""
-    path = Path(path)
-    usual_names = ["calibration.json", *(name for reader in readers() for name in reader.usual_names)]
+def calibration_file(path: Pathish, camera: str | None = None) -> Path:
+    """`path`, or the calibration in it if it is a folder. Whoever names a `camera` means a rig's."""
+    ours = ["calibration.json", RIG_FILE] if camera is None else [RIG_FILE, "calibration.json"]
+    return _file_at(Path(path), [*ours, *(name for reader in readers() for name in reader.usual_names)])
+
+
+def rig_file(path: Pathish) -> Path:
+    """`path`, or the rig in it if it is a folder."""
+    return _file_at(Path(path), [RIG_FILE])
+
+
+@contextmanager
+def _reading(file: Path) -> Iterator[None]:
+    try:
+        yield
+    except Malformed as problem:
+        raise FileError(f"{file}: {problem}. Correct it, or write the file again.") from None
+    except ModelError as error:
+        raise FileError(f"{file}: {error}") from None
+    except DetectionError as error:
+        raise FileError(str(error)) from None
+
+
+def _file_at(path: Path, usual_names: list[str]) -> Path:
     try:
         if not path.is_dir():
             return path
@@ -98,13 +161,18 @@ def _other_tools_cameras(document: Document) -> StoredCameras:
 
 
 def _choose(file: Path, names: list[str], wanted: str | None) -> str:
+    if wanted in names:
+        return wanted
     # A file's only camera may have no name, and then answers to any.
     matches = [n for n in names if wanted is None or n.casefold() in ("", str(wanted).strip().casefold())]
     if len(matches) == 1:
         return matches[0]
-    listed = ", ".join(names[:_MOST_NAMES_LISTED]) + (", ..." if len(names) > _MOST_NAMES_LISTED else "")
     problem = "holds several cameras" if wanted is None else f"has no camera {wanted!r}"
-    raise FileError(f"{file}: {problem}. Choose with --camera from: {listed}")
+    raise FileError(f"{file}: {problem}. Choose with --camera from: {_listed(names)}")
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(names[:_MOST_NAMES_LISTED]) + (", ..." if len(names) > _MOST_NAMES_LISTED else "")
 
 
 def _from_stored(file: Path, stored: StoredCamera, image_size: tuple[int, int] | None) -> Calibration:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import math
 import re
+from collections.abc import Collection
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -23,8 +24,12 @@ FORMAT_VERSION = 1
 
 def to_json(calibration: CalibrationRecord, folder: Path | None = None) -> str:
     """Strict JSON. Given the file's `folder`, it also notes the way from there to each photo."""
+    return as_json(calibration_entries(calibration, folder))
+
+
+def calibration_entries(calibration: CalibrationRecord, folder: Path | None) -> dict[str, Any]:
     camera, observations = calibration.camera, calibration.observations
-    document = {
+    return {
         "format_version": FORMAT_VERSION,
         "lenswright_version": __version__,
         **_camera(camera),
@@ -45,7 +50,11 @@ def to_json(calibration: CalibrationRecord, folder: Path | None = None) -> str:
         "observations": observations and _observations(observations, folder),
         "residuals": [{"outliers": view.outliers, "pixels": view.residuals} for view in calibration.views],
     }
-    text = _lay_out(_built_in(document)) + "\n"
+
+
+def as_json(document: dict[str, Any], spread: Collection[str] = ()) -> str:
+    """The records of the lists under the keys `spread` are too long for one line each."""
+    text = _lay_out(_built_in(document), spread) + "\n"
     # Half of a surrogate pair, from a file name that is not Unicode, survives only as an escape.
     return re.sub(r"[\ud800-\udfff]", lambda half: f"\\u{ord(half[0]):x}", text)
 
@@ -111,14 +120,17 @@ def _built_in(value: Any) -> Any:
     return json.dumps(value) if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _lay_out(value: Any, indent: str = "") -> str:
+def _lay_out(value: Any, spread: Collection[str], indent: str = "", own_key: str = "") -> str:
     """A line for each entry of a group and for each record of a list. Arrays of numbers take one line."""
     inner = indent + "  "
     if isinstance(value, dict) and value:
-        lines = [f"{inner}{_line(key)}: {_lay_out(entry, inner)}" for key, entry in value.items()]
+        lines = [
+            f"{inner}{_line(key)}: {_lay_out(entry, spread, inner, key)}" for key, entry in value.items()
+        ]
         return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
     if isinstance(value, list) and value and isinstance(value[0], dict):
-        return "[\n" + ",\n".join(inner + _line(record) for record in value) + f"\n{indent}]"
+        records = [_lay_out(entry, (), inner) if own_key in spread else _line(entry) for entry in value]
+        return "[\n" + ",\n".join(inner + record for record in records) + f"\n{indent}]"
     return _line(value)
 
 

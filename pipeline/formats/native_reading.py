@@ -24,14 +24,18 @@ def is_calibration(root: Entry) -> bool:
     return "format_version" in root or ("model" in root and "intrinsics" in root)
 
 
-def read_calibration(root: Entry) -> Calibration:
-    """Only the version and the camera are required, so that a camera can be written by hand."""
+def check_version(root: Entry, newest: int) -> None:
     version = root["format_version"].whole(1)
-    if version > FORMAT_VERSION:
+    if version > newest:
         raise root["format_version"].fault(
-            f"is {version}, so a newer lenswright wrote the file; this one reads up to {FORMAT_VERSION}",
+            f"is {version}, so a newer lenswright wrote the file; this one reads up to {newest}",
             "Upgrade lenswright.",
         )
+
+
+def read_calibration(root: Entry) -> Calibration:
+    """Only the version and the camera are required, so that a camera can be written by hand."""
+    check_version(root, FORMAT_VERSION)
     camera, observations = _camera(root), root.optional("observations", _observations)
     if observations and observations.image_size != camera.image_size:
         raise root["image_size"].fault(
@@ -45,15 +49,15 @@ def read_calibration(root: Entry) -> Calibration:
         objective=root.optional("objective", Entry.number),
         rms=root.optional("rms", Entry.number),
         held_out=root.optional("held_out", Entry.number),
-        verdict=root.optional("verdict", _verdict),
-        findings=root.optional("findings", _findings) or (),
+        verdict=root.optional("verdict", read_verdict),
+        findings=root.optional("findings", read_findings) or (),
         next_photo=root.optional("next_photo", Entry.text),
         uncertainty=root.optional("uncertainty", _uncertainty),
         board_shape=root.optional("board_shape", _board_shape),
         ranking=tuple(map(_candidate, root.optional("ranking", list) or ())),
         choice=root.optional("choice", Entry.text),
         plain=bool(root.optional("plain", Entry.flag)),
-        effects=tuple(map(_effect, root.optional("effects", list) or ())),
+        effects=tuple(map(read_effect, root.optional("effects", list) or ())),
     )
 
 
@@ -88,13 +92,13 @@ def _field(field: Entry) -> Field:
     return Field((x, y), field["spacing"].number(), field["offsets"].numbers(2, -1, -1))
 
 
-def _verdict(verdict: Entry) -> Verdict:
+def read_verdict(verdict: Entry) -> Verdict:
     if verdict.text() not in get_args(Verdict):
         raise verdict.fault("should be good, weak or unusable")
     return cast(Verdict, verdict.text())
 
 
-def _findings(findings: Entry) -> tuple[Finding, ...]:
+def read_findings(findings: Entry) -> tuple[Finding, ...]:
     return tuple(
         Finding(finding["code"].text(), finding["message"].text(), finding.optional("severity", _severity))
         for finding in findings
@@ -107,7 +111,7 @@ def _severity(severity: Entry) -> Severity:
     return cast(Severity, severity.text())
 
 
-def _effect(effect: Entry) -> FittedEffect:
+def read_effect(effect: Entry) -> FittedEffect:
     values = effect["values"]
     return FittedEffect(
         effect["code"].text(),
@@ -148,7 +152,7 @@ def _observations(observations: Entry) -> Observations:
         tuple(map(_view, observations["views"])),
         observations.optional("board", Entry.text),
         observations.optional("unit", Entry.text),
-        _findings(observations["findings"]),
+        read_findings(observations["findings"]),
     )
 
 
@@ -206,10 +210,12 @@ def _view_fit(view: Entry, residuals: Entry) -> ViewFit:
     if not fit.used and "pose" not in view:
         return fit
     return replace(
-        fit, rotation=_vector(view["pose"]["rotation"]), translation=_vector(view["pose"]["translation"])
+        fit,
+        rotation=read_vector(view["pose"]["rotation"]),
+        translation=read_vector(view["pose"]["translation"]),
     )
 
 
-def _vector(vector: Entry) -> tuple[float, float, float]:
-    x, y, z = vector.numbers(3).tolist()
+def read_vector(vector: Entry, *, finite: bool = True) -> tuple[float, float, float]:
+    x, y, z = vector.numbers(3, finite=finite).tolist()
     return x, y, z

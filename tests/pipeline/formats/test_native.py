@@ -25,7 +25,7 @@ def with_every_field():
     field = Field((-1.0, -0.5), 1 / 3, random((2, 3, 4)) / 100)
     camera = Camera("piecewise:6x1+field", (64, 48), 50 / 3, 17, 31.1, 24.2, (0.9, 0.8), 1e-20, 0.7, field)
     name, findings = '写真 "1"\n\udcff.jpg', (Finding("blur", "Hold still.", "weak"),)
-    view = View(name, random((3, 3)), random((3, 2)), "odd", "no/such.mp4", 4, 6, 0.8, False, True)
+    view = View(name, random((3, 3)), random((3, 2)), "odd", "no/such.mp4", 4, 6, 0.8, False, True, "left")
     residuals = np.array([[0.1, -0.2], [np.nan, np.nan], [np.inf, -np.inf]])
     fit = ViewFit(
         name, True, 3, "odd", (0.1, 0.2, 0.3), (1.0, 2.0, 1 / 3), np.nan, residuals, np.array([1, 2])
