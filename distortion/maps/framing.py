@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Literal, Protocol, get_args
+from collections.abc import Callable
+from typing import Literal, NamedTuple, Protocol, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -43,79 +44,113 @@ class Frameable(Protocol):
     def undistort_points(self, pixels: ArrayLike) -> Array: ...
 
 
+class Region(NamedTuple):
+    """The part of a flat image's plane that has a source."""
+
+    outline: Array
+    """(n, 2) points that include its whole edge, and none within it."""
+    bounds: Array
+    """(2, 2): the least and the most that a point in it can be."""
+    middle: Array
+    """Where a frame should stay if it can slide."""
+    holds: Callable[[Array], NDArray[np.bool_]]
+
+
 def framed_matrix(camera: Frameable, framing: Framing, size: tuple[int, int], fov: float | None) -> Array:
     """The 3x3 camera matrix of the undistorted image."""
-    if framing not in get_args(Framing):
-        raise ModelError(f"Unknown framing {framing!r}. Choose same, crop or full.")
+    check_framing(framing, fov)
     # From the middle of the output to its outermost pixels.
     half = (np.array(size) - 1) / 2
     if fov is not None:
-        if framing != "same":
-            raise ModelError(f"Both a field of view and the framing {framing} set the zoom. Give only one.")
-        if not _NARROWEST_FOV <= fov < 180:
-            raise ModelError(f"A flat image's field of view is between 0 and 180 degrees, not {fov:g}.")
-        focal_length = size[0] / 2 / np.tan(np.radians(fov) / 2)
-        middle, zoom = camera.matrix[:2, 2], focal_length / camera.matrix[0, 0]
+        middle, zoom = camera.matrix[:2, 2], focal_length_for(fov, size) / camera.matrix[0, 0]
     elif framing == "same":
         middle, zoom = (np.array(camera.image_size) - 1) / 2, 1.0
     else:
-        middle, zoom = (_inscribe if framing == "crop" else _enclose)(camera, np.maximum(half, 0.5))
+        region = _region(camera)
+        middle, zoom = inscribe(region, size) if framing == "crop" else enclose(region.outline, size)
     matrix = camera.matrix
     matrix[:2] *= zoom
     matrix[:2, 2] += half - zoom * middle
     return matrix
 
 
+def check_framing(framing: Framing, fov: float | None) -> None:
+    if framing not in get_args(Framing):
+        raise ModelError(f"Unknown framing {framing!r}. Choose same, crop or full.")
+    if fov is not None and framing != "same":
+        raise ModelError(f"Both a field of view and the framing {framing} set the zoom. Give only one.")
+    if fov is not None and not _NARROWEST_FOV <= fov < 180:
+        raise ModelError(f"A flat image's field of view is between 0 and 180 degrees, not {fov:g}.")
+
+
+def focal_length_for(fov: float, size: tuple[int, int]) -> float:
+    return float(size[0] / 2 / np.tan(np.radians(fov) / 2))
+
+
 def sees_past_widest(camera: Frameable) -> bool:
     """Whether the photo holds rays that the framing `full` has to leave out."""
-    return camera.max_angle > WIDEST and bool(_in_photo(camera, camera.project(cone(WIDEST))).any())
+    return camera.max_angle > WIDEST and bool(in_photo(camera, camera.project(cone(WIDEST))).any())
 
 
-def _enclose(camera: Frameable, half: Array) -> tuple[Array, float]:
-    """Middle and zoom of the smallest frame around all that is seen, in the pixels of `undistort_points`."""
-    outline = _outline(camera)
+def enclose(outline: Array, size: tuple[int, int]) -> tuple[Array, float]:
+    """Middle and zoom of the smallest frame around these points."""
     low, high = outline.min(axis=0), outline.max(axis=0)
-    return (low + high) / 2, float((2 * half / np.maximum(high - low, 1e-6)).min())
+    return (low + high) / 2, float((2 * _half_of(size) / np.maximum(high - low, 1e-6)).min())
 
 
-def _inscribe(camera: Frameable, half: Array) -> tuple[Array, float]:
-    """Middle and zoom of the largest frame within what is seen."""
-    outline = _outline(camera)
-    low, high = outline.min(axis=0), outline.max(axis=0)
-    preferred = camera.undistort_points((np.array(camera.image_size) - 1) / 2)
-    if not np.isfinite(preferred).all():
-        preferred = (low + high) / 2
+def inscribe(region: Region, size: tuple[int, int]) -> tuple[Array, float]:
+    """Middle and zoom of the largest frame within the region, whose unit should be about a pixel."""
+    half, (low, high) = _half_of(size), region.bounds
+    preferred = region.middle if np.isfinite(region.middle).all() else (low + high) / 2
     steps = np.stack(np.meshgrid(*[np.linspace(-1, 1, _TRIALS_PER_SIDE)] * 2), axis=-1).reshape(-1, 2)
     middle, reach, scale = preferred, (high - low) / 2, 0.0
-    x, y = (outline / half).T
+    x, y = (region.outline / half).T
     for _ in range(_SEARCH_ROUNDS):
         trials = middle + reach * steps
         room = np.array([np.maximum(np.abs(x - a), np.abs(y - b)).min() for a, b in trials / half])
-        room *= _in_photo(camera, camera.distort_points(trials))
+        room *= region.holds(trials)
         off_middle = np.abs((trials - preferred) / half).sum(axis=1)
         best = np.argmax(room - _PULL_TO_MIDDLE * off_middle)
         middle, reach, scale = trials[best], reach / 2, float(room[best])
     border = _border(half, np.rint(2 * half).astype(int) + 1)
     for shrink in _SHRINKAGES:
-        if scale and _in_photo(camera, camera.distort_points(middle + border * scale * (1 - shrink))).all():
+        if scale and region.holds(middle + border * scale * (1 - shrink)).all():
             return middle, 1 / (scale * (1 - shrink))
     raise ModelError(
         "No rectangle fits in the part of the image where the camera is valid. Use framing full."
     )
 
 
-def _outline(camera: Frameable) -> Array:
-    """(n, 2) undistorted points around what is seen: on the photo's border, or the valid region's rim."""
+def edge_rays(camera: Frameable, plane_from_camera: Array) -> Array:
+    """(n, 3) rays in the plane's frame around what is seen of it.
+
+    They lie on the photo's border, on the valid region's rim, or at `WIDEST` from the plane's axis.
+    """
     half = (np.array(camera.image_size) - 1) / 2
-    angle = min(camera.max_angle * (1 - ROUNDING), WIDEST)
     border = camera.unproject(half + _border(half, np.array([_SAMPLES // 2] * 2)))
-    rim = cone(angle)
-    valid_border = border[border[:, 2] >= np.cos(angle)]
-    visible_rim = rim[_in_photo(camera, camera.project(rim))]
-    rays = np.vstack([valid_border, visible_rim])
+    rim, widest = cone(camera.max_angle * (1 - ROUNDING)), cone(WIDEST)
+    own = np.vstack([border, rim[in_photo(camera, camera.project(rim))]]) @ plane_from_camera.T
+    visible_widest = widest[in_photo(camera, camera.project(widest @ plane_from_camera))]
+    rays = np.vstack([own[own[:, 2] >= np.cos(WIDEST)], visible_widest])
     if not len(rays):
         raise ModelError("The camera is valid nowhere in its image. Check its centre and its image size.")
-    return np.asarray(rays / rays[:, 2:] @ camera.matrix[:2].T)
+    return rays
+
+
+def _region(camera: Frameable) -> Region:
+    """In the pixels of `undistort_points`."""
+    rays = edge_rays(camera, np.eye(3))
+    outline = rays / rays[:, 2:] @ camera.matrix[:2].T
+    return Region(
+        outline,
+        np.array([outline.min(axis=0), outline.max(axis=0)]),
+        camera.undistort_points((np.array(camera.image_size) - 1) / 2),
+        lambda points: in_photo(camera, camera.distort_points(points)),
+    )
+
+
+def _half_of(size: tuple[int, int]) -> Array:
+    return np.asarray(np.maximum((np.array(size) - 1) / 2, 0.5))
 
 
 def _border(half: Array, counts: NDArray[np.intp]) -> Array:
@@ -134,6 +169,6 @@ def cone(angle: float, count: int = 2 * _SAMPLES) -> Array:
     )
 
 
-def _in_photo(camera: Frameable, pixels: Array) -> NDArray[np.bool_]:
+def in_photo(camera: Frameable, pixels: Array) -> NDArray[np.bool_]:
     half = (np.array(camera.image_size) - 1) / 2
     return np.asarray((np.abs(pixels - half) <= half + EDGE_SLACK / 2).all(axis=-1))
