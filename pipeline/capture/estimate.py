@@ -23,7 +23,7 @@ _SQUARENESS = 0.02
 # The final fit needs about this many views to tell the board's faults from the lens's.
 _ENOUGH_VIEWS = 12
 # Above the verdict's demand, so that a set that is called enough is not then called weak.
-_ENOUGH_COVERED = 0.7
+_ENOUGH_COVERED, _MOST_GAPS = 0.7, 1
 # More photos are not worth it if the best would gain less, or the error is below this share of the diagonal.
 _SMALL_GAIN, _SMALL_ERROR = 0.1, 2e-4
 
@@ -56,7 +56,7 @@ def estimate(observations: Observations) -> Estimate | None:
     if not np.isfinite(error):
         return None
     is_settled = suggestion.gain < _SMALL_GAIN or error < _SMALL_ERROR * corners.diagonal
-    is_covered = coverage.share >= _ENOUGH_COVERED and not coverage.gaps
+    is_covered = coverage.share >= _ENOUGH_COVERED and len(coverage.gaps) <= _MOST_GAPS
     return Estimate(
         adviser, suggestion, coverage, error, len(views) >= _ENOUGH_VIEWS and is_covered and is_settled
     )

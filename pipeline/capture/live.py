@@ -24,6 +24,8 @@ COMMANDS = "take", "undo", "finish", "more", "close"
 # Seconds: between searches, which leaves time for the preview; without a frame, until that is a stall;
 # and without a frame or an open page, until nobody is taken to come back.
 _SEARCH_INTERVAL, _STALLED, _ABANDONED = 0.08, 2.0, 30.0
+# Seconds between looks at a stream of the wrong size. Each may cost a connection.
+_ASK_EVERY = 3.0
 
 
 class Live:
@@ -40,7 +42,8 @@ class Live:
         self._session, self._calibrate, self._warn = session, calibrate, warn
         session.has_true_size = stream.has_true_size
         self._commands: queue.SimpleQueue[str] = queue.SimpleQueue()
-        self._watched, self._searched = time.monotonic(), -1
+        self._watched = self._asked = time.monotonic()
+        self._searched = -1
         self.result: Calibration | None = None
         """Of the photos as they are."""
         self._state: dict[str, Any] = {"source": stream.source.name, "notices": list(notices)}
@@ -76,6 +79,8 @@ class Live:
         if trouble and trouble != self._state["trouble"]:
             self._warn(trouble)
         self._show(trouble=trouble)
+        if trouble and self._session.album.size not in (None, frame.size):
+            self._ask_for_size(frame)
         if trouble or self.result:
             self._session.lose_sight()
             self._show(corners=[], status="", nudge="")
@@ -90,6 +95,12 @@ class Live:
             self._show(size=frame.size, corners=corners, status=reason.value, nudge=nudge)
             if reason is Reason.TAKEN:
                 self._obey("take")
+
+    def _ask_for_size(self, frame: Frame) -> None:
+        """The stream may hide its return to the right size, too."""
+        if time.monotonic() - self._asked > _ASK_EVERY:
+            self.stream.has_true_size(frame)
+            self._asked = time.monotonic()
 
     def _trouble(self, frame: Frame) -> str:
         name, size = self.stream.source.name, self._session.album.size

@@ -113,7 +113,11 @@ class Session:
             return Reason.ANOTHER_BOARD
         if self.estimate is None:
             return Reason.TAKEN if len(self.album.paths) < _MOST_WITHOUT_FIT else Reason.USELESS
-        return Reason.TAKEN if self.estimate.adviser.gain_of(view) >= _LEAST_GAIN else Reason.USELESS
+        # Until there is enough, a view near the suggested one must count, however little that gains.
+        least = (
+            _LEAST_GAIN if self.estimate.is_enough else min(_LEAST_GAIN, self.estimate.suggestion.gain / 2)
+        )
+        return Reason.TAKEN if self.estimate.adviser.gain_of(view) >= least else Reason.USELESS
 
     def _refit(self, event: str) -> None:
         count, was_enough = len(self.album.paths), bool(self.estimate and self.estimate.is_enough)

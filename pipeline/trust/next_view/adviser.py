@@ -27,7 +27,8 @@ _LEAST_NOISE = 0.02
 _FINALISTS = 4
 # Turning the board is a bother, so it must lower the logarithm of the error by this many times as much.
 _WORTH_TURNING = 1.1
-_SKETCH_PIXELS = 500
+# Enough corners to show where the boards were.
+_SAMPLE = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,13 +70,14 @@ class Adviser:
         posed = [index for index, fit in enumerate(fits) if fit.rotation is not None]
         views, size = [observations.views[index] for index in posed], camera.image_size
         with numerics():
-            self.taken = taken = gather(views, [fits[index] for index in posed], size)
-            self.lens = Sketch.of(camera, taken.pixels[:: len(taken.pixels) // _SKETCH_PIXELS + 1])
+            self._taken = taken = gather(views, [fits[index] for index in posed], size)
+            self._seen = taken.pixels[:: len(taken.pixels) // _SAMPLE + 1]
+            self._lens = Sketch.of(camera, self._seen)
             angles = angles_of(taken.placed.points[taken.placed.weights > 0])
-            self.visible = visible_ring(camera, views, taken.pixels, angles)
+            self._visible = visible_ring(camera, views, taken.pixels, angles)
             noise = max(float(np.median([fits[index].rms or 0 for index in posed])) / 2**0.5, _LEAST_NOISE)
-            self.forecast = Forecast(self.lens, size, self.visible, taken.placed, noise, square)
-            self._holds, self._size = Holds(taken, self.lens, size, self.visible), size
+            self.forecast = Forecast(self._lens, size, self._visible, taken.placed, noise, square)
+            self._holds, self._size = Holds(taken, self._lens, size, self._visible), size
 
     def suggest(self) -> Suggestion:
         holds = self._holds
@@ -92,36 +94,35 @@ class Adviser:
             return self._suggestion(*self._ranked(fine)[0])
 
     def gain_of(self, view: View) -> float:
-        """The share by which a further view of the same board would lower the expected error."""
-        frame = self.taken.frame
+        """The share by which a further view of the same board would lower the expected error.
+
+        It may do so over the whole image, or only where the boards were.
+        """
+        frame = self._taken.frame
         board = (view.board_points - frame.origin) @ frame.axes / frame.size
         corners = replace(pack([view], [self._size], np.zeros(1, np.intp)), board=board.T)
         with numerics():
-            pose = poses_from_rays(corners, self.lens.unproject(view.pixels).T, corners.weights)
-            return float(
-                self._gains(Placed(pose.rotations, pose.values, board[None], corners.weights[None]))[0]
-            )
-
-    def _gains(self, placed: Placed) -> Array:
-        return np.asarray(np.nan_to_num(1 - self.forecast.errors_with(placed) / self.forecast.error))
+            pose = poses_from_rays(corners, self._lens.unproject(view.pixels).T, corners.weights)
+            placed = Placed(pose.rotations, pose.values, board[None], corners.weights[None])
+            return float(max(self.forecast.gains(placed, at)[0] for at in (None, self._seen)))
 
     def _ranked(self, holds: list[Hold]) -> list[tuple[Hold, float]]:
         """Those that can be found, with their gains, the most useful first."""
         holds = [holds[index] for index in np.flatnonzero(findable(self._holds.place(holds)))]
-        gains = self._gains(self._holds.place(holds))
+        gains = self.forecast.gains(self._holds.place(holds))
         merits = -np.log1p(-gains) / np.where([hold.turned for hold in holds], _WORTH_TURNING, 1)
         return [(holds[index], float(gains[index])) for index in np.argsort(-merits, kind="stable")]
 
     def _suggestion(self, hold: Hold, gain: float) -> Suggestion:
-        placed, frame = self._holds.place([hold]), self.taken.frame
+        placed, frame = self._holds.place([hold]), self._taken.frame
         rotation = placed.rotations[0] @ frame.axes.T
         return Suggestion(
             rotation=Rotation.from_matrix(rotation).as_rotvec(),
             translation=placed.positions[0] * frame.size - rotation @ frame.origin,
-            place=part_at(self.lens.project(self._holds.aims[hold.aim]), self._size, self.visible),
+            place=part_at(self._lens.project(self._holds.aims[hold.aim]), self._size, self._visible),
             side=SIDES[hold.side],
             turned=hold.turned,
             nearer=hold.distance < self._holds.nearest_seen,
-            lattice=self.lens.project(placed.points[0]).reshape(LATTICE, LATTICE, 2),
+            lattice=self._lens.project(placed.points[0]).reshape(LATTICE, LATTICE, 2),
             gain=gain,
         )

@@ -10,7 +10,7 @@ from ....distortion.arrays import Array
 from ....distortion.difference import pixel_grid
 from ...solver.blocks.poses import POSE_SIZE
 from ..coverage import Ring
-from .sketch import Sketch
+from .sketch import Sketch, angles_of
 from .unknowns import board_shapes, lens_shapes, spreads
 
 _GRID_COLUMNS = 24
@@ -59,15 +59,13 @@ class Forecast:
     @property
     def error(self) -> float:
         """The expected RMS error in pixels over all that the lens sees."""
-        return float(self._errors(self._precision[None])[0])
+        return float(_errors(self._precision[None], self._to_pixels)[0])
 
-    def errors_with(self, further: Placed) -> Array:
-        """(views,): that error after taking each of these alone."""
-        return self._errors(self._precision + self._information(further))
-
-    def _errors(self, precisions: Array) -> Array:
-        solved = np.linalg.solve(precisions, self._to_pixels.T[None])
-        return np.asarray(np.sqrt(np.abs((self._to_pixels.T * solved).sum(axis=(1, 2)))))
+    def gains(self, further: Placed, at: Array | None = None) -> Array:
+        """(views,): the share by which each of these alone would lower that error, or the one `at` pixels."""
+        to_pixels = self._to_pixels if at is None else self._root_of_metric(at)
+        after = _errors(self._precision + self._information(further), to_pixels)
+        return np.asarray(np.nan_to_num(1 - after / _errors(self._precision[None], to_pixels)))
 
     def _information(self, placed: Placed) -> Array:
         """(views, unknowns, unknowns): each view's normal matrix, with its pose eliminated."""
@@ -75,7 +73,8 @@ class Forecast:
         pixels, by_point = self._lens.slopes(points)
         by_turn = np.cross((points - placed.positions[:, None])[:, :, None], by_point)
         by_board = by_point @ placed.rotations[:, None] @ board_shapes(placed.board)
-        rows = np.concatenate([by_turn, by_point, self._by_lens(pixels), by_board], axis=-1)
+        by_pupil = by_point[..., 2:] * angles_of(points)[..., None, None] ** 2
+        rows = np.concatenate([by_turn, by_point, self._by_lens(pixels), by_board, by_pupil], axis=-1)
         rows *= (np.sqrt(placed.weights) / self._noise)[..., None, None]
         rows[~np.isfinite(by_point).all(axis=(2, 3))] = 0
         rows = rows.reshape(len(rows), -1, rows.shape[-1])
@@ -101,3 +100,8 @@ class Forecast:
         by_lens -= by_turn @ np.linalg.lstsq(by_turn, by_lens, rcond=None)[0]
         root = np.linalg.qr(by_lens, mode="r") / np.sqrt(max(valid.sum(), 1))
         return np.pad(root, ((0, 0), (0, len(self._spreads) - count)))
+
+
+def _errors(precisions: Array, to_pixels: Array) -> Array:
+    solved = np.linalg.solve(precisions, to_pixels.T[None])
+    return np.asarray(np.sqrt(np.abs((to_pixels.T * solved).sum(axis=(1, 2)))))

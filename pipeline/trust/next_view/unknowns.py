@@ -20,6 +20,8 @@ _TANGENTIAL, _PER_AXIS = 1e-3, 2e-4
 _SQUARE_PIXELS = 1e-3
 # A mounted print's bow, as a share of its half-width.
 _BOW = 3e-3
+# How far the entrance pupil moves forward, in half-widths per squared radian. A fisheye shows it.
+_PUPIL = 0.02
 # Row i holds the Legendre polynomial of degree 2i + 3, over r, as a series in r².
 _LEGENDRE = np.array(
     [
@@ -31,10 +33,10 @@ _LEGENDRE = np.array(
 
 
 def spreads(square_pixels: bool) -> Array:
-    """The priors of `lens_shapes`, then of `board_shapes`."""
+    """The priors of `lens_shapes`, of `board_shapes`, and of the pupil's shift."""
     aspect, stretch = (_SQUARE_PIXELS, PRINTERS) if square_pixels else (ANY, ANY)
     lens = [*[_FREE] * 3, aspect, *_RADIAL, *[_TANGENTIAL] * 4, _PER_AXIS]
-    return np.array([*lens, stretch, *[_BOW] * 3])
+    return np.array([*lens, stretch, *[_BOW] * 3, _PUPIL])
 
 
 def lens_shapes(offsets: Array) -> Array:

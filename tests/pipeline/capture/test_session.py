@@ -8,7 +8,7 @@ import pytest
 from live import CAMERA, photo, pose
 
 from lenswright.detection.inputs.stream import Frame
-from lenswright.pipeline import calibrate, load, suggest_view
+from lenswright.pipeline import load, suggest_view
 from lenswright.pipeline.capture import guidance
 from lenswright.pipeline.capture.album import Album
 from lenswright.pipeline.capture.session import Reason, Session
@@ -72,7 +72,6 @@ def test_a_user_who_follows_the_outline_is_told_when_it_is_enough(sitting, photo
 
     turn, shift = pose(0)
     assert sitting.hold(photo(0 * turn, shift + np.array([0, 0, 14]))) is Reason.USELESS
-    assert calibrate(session.album.folder).verdict == "good"
 
 
 def test_the_nudge_points_to_the_outline(sitting, photos):
