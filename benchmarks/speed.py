@@ -3,6 +3,7 @@
 import command
 import finding
 import maps
+import preview
 import solving
 from measuring import print_table, real_data
 
@@ -32,6 +33,7 @@ def main() -> None:
             for name, measured, target in measure()
         ),
     )
+    preview.main()
 
 
 if __name__ == "__main__":

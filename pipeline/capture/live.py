@@ -118,7 +118,7 @@ class Live:
             elif self.result is None:
                 {"take": self._take, "undo": self._session.undo, "finish": self._finish}[command]()
         except (CalibrationError, DetectionError, ModelError, FileError) as error:
-            if command == "take":
+            if command == "take" and isinstance(error, FileError):
                 # Going on would look like progress while nothing is saved.
                 raise
             self._warn(str(error))
