@@ -14,6 +14,7 @@ from .detect import detect
 from .export import export
 from .models import models
 from .plot import plot
+from .rectify import rectify
 from .rig import rig
 from .terminal import say
 from .undistort import undistort
@@ -44,7 +45,7 @@ def _before_any_command(
     """Holds the options that belong to no command."""
 
 
-for command in (calibrate, rig, capture, detect, compare, plot, undistort, export, models, board):
+for command in (calibrate, rig, capture, detect, compare, plot, undistort, rectify, export, models, board):
     # Unless it is given, Click cuts the summary off at the end of the line.
     summary = (inspect.getdoc(command) or "").partition("\n\n")[0]
     app.command(short_help=" ".join(summary.split()))(command)

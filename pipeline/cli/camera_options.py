@@ -1,8 +1,9 @@
-"""The options that `export` and `undistort` share: which camera, for which images, framed how."""
+"""The options that `export`, `undistort` and `rectify` share: which camera, for which images, framed how."""
 
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -13,7 +14,9 @@ from . import format_help
 from .terminal import warn
 
 if TYPE_CHECKING:
+    from ...distortion import Rig
     from ..result import Calibration
+    from ..rig.result import RigCalibration
 
 
 class FramingName(StrEnum):
@@ -54,6 +57,9 @@ ImageSize = Annotated[
 CameraName = Annotated[
     str | None, typer.Option("--camera", metavar="NAME", help="Which camera, if the file holds several.")
 ]
+Pair = Annotated[
+    str | None, typer.Option(metavar="A,B", help="Which two cameras of a rig, the left one first.")
+]
 
 _SIZE = r"\s*0*([1-9]\d{0,8})\s*[xX×*,]\s*0*([1-9]\d{0,8})\s*"
 
@@ -64,6 +70,24 @@ def parse_size(text: str | None, option: str) -> tuple[int, int] | None:
     if not (match := re.fullmatch(_SIZE, text)):
         raise typer.BadParameter(f"{text!r} is not a size like 1280x720.", param_hint=option)
     return int(match[1]), int(match[2])
+
+
+def parse_pair(text: str | None, rig: Rig) -> tuple[str, str] | None:
+    from ...distortion import ModelError
+    from ...distortion.maps.rectification import checked_pair
+
+    if text is None:
+        return None
+    # A name may hold a comma itself.
+    cuts = [(text[: comma.start()], text[comma.end() :]) for comma in re.finditer(",", text)]
+    fitting = cuts if len(cuts) == 1 else [cut for cut in cuts if set(cut) <= rig.cameras.keys()]
+    if not fitting:
+        example = ",".join(list(rig.cameras)[:2])
+        raise typer.BadParameter(f"{text!r} is not two cameras like {example}.", param_hint="--pair")
+    try:
+        return checked_pair(rig, fitting[0])
+    except ModelError as error:
+        raise typer.BadParameter(str(error), param_hint="--pair") from None
 
 
 def check_view(framing: FramingName, fov: float | None) -> None:
@@ -79,33 +103,44 @@ def load_and_warn(path: Path, image_size: tuple[int, int] | None, camera: str | 
     from ..formats.loading import load
 
     calibration = load(path, image_size=image_size, camera=camera)
-    for finding in calibration.findings:
-        if finding.code == "assumed_model":
-            warn(finding.message)
+    warn_of_assumptions(calibration)
     return calibration
 
 
-def load_adapted(
-    path: Path, image_size: str | None, camera: str | None, crop: str | None, resize: str | None
-) -> Calibration:
-    """The calibration, for photos that were cropped and scaled as the options say."""
-    from ..exporting.area import with_camera
+def warn_of_assumptions(calibration: Calibration) -> None:
+    for finding in calibration.findings:
+        if finding.code == "assumed_model":
+            warn(finding.message)
 
-    stated_size, scaled_size = parse_size(image_size, "--image-size"), parse_size(resize, "--resize")
-    part = _parse_crop(crop)
-    calibration = load_and_warn(path, stated_size, camera)
-    adapted = calibration.camera
-    if part:
-        adapted = adapted.cropped(*part)
-    if scaled_size:
-        if _differ_in_shape(adapted.image_size, scaled_size):
-            width, height = adapted.image_size
-            warn(
-                f"{width}x{height} and {resize} differ in shape, so the photos are taken to be stretched. "
-                "If the camera cuts off the sides or the top instead, add --crop."
-            )
-        adapted = adapted.resized(scaled_size)
-    return with_camera(calibration, adapted)
+
+class Adaptation:
+    """For photos that were cropped and scaled as the options say."""
+
+    def __init__(self, crop: str | None, resize: str | None) -> None:
+        self._size, self._part = parse_size(resize, "--resize"), _parse_crop(crop)
+
+    def of_camera(self, calibration: Calibration) -> Calibration:
+        from ..exporting.area import with_camera
+
+        adapted = calibration.camera
+        if self._part:
+            adapted = adapted.cropped(*self._part)
+        if self._size:
+            if _differ_in_shape(adapted.image_size, self._size):
+                sizes = "{}x{} and {}x{}".format(*adapted.image_size, *self._size)
+                warn(
+                    f"{sizes} differ in shape, so the photos are taken to be stretched. "
+                    "If the camera cuts off the sides or the top instead, add --crop."
+                )
+            adapted = adapted.resized(self._size)
+        return with_camera(calibration, adapted)
+
+    def of_rig(self, rig: RigCalibration) -> RigCalibration:
+        """All cameras alike."""
+        calibrations = {name: self.of_camera(own) for name, own in rig.calibrations.items()}
+        return replace(
+            rig, cameras={name: own.camera for name, own in calibrations.items()}, calibrations=calibrations
+        )
 
 
 def _parse_crop(text: str | None) -> tuple[tuple[int, int], tuple[int, int] | None] | None:
@@ -126,7 +161,7 @@ def _differ_in_shape(size: tuple[int, int], scaled: tuple[int, int]) -> bool:
     return abs(scaled_width * height - scaled_height * width) > width + height
 
 
-def exit_if_unusable(calibration: Calibration) -> None:
+def exit_if_unusable(calibration: Calibration | RigCalibration) -> None:
     if calibration.verdict == "unusable":
         cause = f" {calibration.findings[0].message}" if calibration.findings else ""
         warn(f"The files are written, but this calibration's verdict is unusable.{cause}")

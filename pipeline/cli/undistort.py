@@ -1,19 +1,29 @@
 """`lenswright undistort`."""
 
 from enum import StrEnum
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from . import camera_options as options
 from .terminal import fail, progress_bar, say, warn
 
+if TYPE_CHECKING:
+    from ..undistortion.batch import JobResult
 
-class Interpolation(StrEnum):
+
+class InterpolationKind(StrEnum):
     nearest = "nearest"
     linear = "linear"
     cubic = "cubic"
     lanczos = "lanczos"
+
+
+Interpolation = Annotated[
+    InterpolationKind,
+    typer.Option(case_sensitive=False, help="lanczos is the sharpest; nearest suits labels."),
+]
+Jobs = Annotated[int | None, typer.Option(min=1, metavar="N", help="Photos to work on at once.")]
 
 
 def undistort(
@@ -29,17 +39,15 @@ def undistort(
     framing: options.Framing = options.FramingName.same,
     size: options.Size = None,
     fov: options.Fov = None,
-    interpolation: Annotated[
-        Interpolation,
-        typer.Option(case_sensitive=False, help="lanczos is the sharpest; nearest suits labels."),
-    ] = Interpolation.linear,
+    interpolation: Interpolation = InterpolationKind.linear,
     crop: options.Crop = None,
     resize: options.Resize = None,
     image_size: options.ImageSize = None,
     camera: options.CameraName = None,
-    jobs: Annotated[int | None, typer.Option(min=1, metavar="N", help="Photos to work on at once.")] = None,
+    jobs: Jobs = None,
 ) -> None:
     """Remove the lens's distortion from photos, video or points."""
+    from ...distortion.maps.views import UndistortedCamera
     from ..exporting.messages import describe_pinhole, framing_warnings
     from ..files import check_file, protect_inputs
     from ..formats.loading import calibration_file
@@ -51,7 +59,8 @@ def undistort(
 
     options.check_view(framing, fov)
     output_size = options.parse_size(size, "--size")
-    source = options.load_adapted(calibration, image_size, camera, crop, resize)
+    stated_size, adaptation = options.parse_size(image_size, "--image-size"), options.Adaptation(crop, resize)
+    source = adaptation.of_camera(options.load_and_warn(calibration, stated_size, camera))
     try:
         plan = plan_jobs(inputs, output)
     except OutputMismatch as error:
@@ -60,7 +69,9 @@ def undistort(
         [job.target for job in plan], [calibration_file(calibration, camera), *(job.source for job in plan)]
     )
     check_file(plan[0].target)
-    undistorter = Undistorter(source.camera, framing.value, output_size, fov, interpolation)
+    undistorter = Undistorter(
+        UndistortedCamera(source.camera, framing.value, output_size, fov), interpolation
+    )
     for warning in framing_warnings(source.camera, framing):
         warn(warning)
     if any(job.kind == "video" for job in plan) and not has_pyav():
@@ -72,10 +83,15 @@ def undistort(
     if written:
         say(describe_pinhole(undistorter.matrix, undistorter.size))
         say(f"Wrote {written[0]}" if len(written) == 1 else f"Wrote {len(written)} files to {output}")
+    report_outcomes(outcomes)
+    options.exit_if_unusable(source)
+
+
+def report_outcomes(outcomes: "list[JobResult]") -> None:
+    """Ends the command if any input failed."""
     for outcome in outcomes:
         for warning in outcome.warnings:
             warn(warning)
     if failures := [outcome.failure for outcome in outcomes if outcome.failure]:
-        heading = [f"{len(failures)} of {len(plan)} inputs were left out:"] if len(plan) > 1 else []
+        heading = [f"{len(failures)} of {len(outcomes)} inputs were left out:"] if len(outcomes) > 1 else []
         fail("\n  ".join([*heading, *failures]))
-    options.exit_if_unusable(source)

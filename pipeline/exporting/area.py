@@ -37,6 +37,9 @@ class Samples:
     def __getitem__(self, chosen: NDArray[np.bool_]) -> Samples:
         return Samples(self.pixels[chosen], self.rays[chosen], self.covered[chosen], self.even[chosen])
 
+    def turned(self, rotation: Array) -> Samples:
+        return replace(self, rays=self.rays @ rotation.T)
+
 
 def covered_hull(calibration: Calibration) -> ConvexHull | None:
     """The hull of the corners that were used; None if there are none, so that the whole image counts."""

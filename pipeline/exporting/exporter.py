@@ -2,25 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from contextlib import ExitStack
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Real
 from pathlib import Path
+from typing import overload
 
-from ...distortion import Camera, ModelError
+from ...distortion import Camera, ModelError, Rig
 from ...distortion.arrays import Array
 from ...distortion.maps.framing import Framing, framed_matrix
-from ...distortion.maps.remapping import output_size
-from ...distortion.models.registry import find_model, is_wide_angle
+from ...distortion.maps.views import UndistortedCamera
 from ..arguments import as_calibration
 from ..errors import FileError
-from ..files import Pathish, check_folder, checked_path, replacing, write_file
+from ..files import Pathish, check_folder, checked_path, write_file
 from ..formats.registry import find_writer
-from ..formats.tool import CameraFile, CameraWriter, MapWriter
+from ..formats.tool import CameraFile, MapWriter
 from ..result import Calibration
 from .destinations import destinations
-from .refit import RefitError, allowed_models, closest_camera, exact_camera
+from .map_files import write_maps
+from .refit import RefitError, refit_for
+from .request import Request
+from .rig_exporter import RigExport, export_rig
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,8 +38,38 @@ class Export:
     """For maps, by direction: the share of their pixels that have a source."""
 
 
+@overload
 def export(
     calibration: Calibration | Camera,
+    path: Pathish,
+    format: str,
+    *,
+    framing: Framing = ...,
+    size: tuple[int, int] | None = ...,
+    fov: float | None = ...,
+    direction: str | None = ...,
+    model: str | None = ...,
+    name: str | None = ...,
+) -> Export: ...
+
+
+@overload
+def export(
+    calibration: Rig,
+    path: Pathish,
+    format: str,
+    *,
+    framing: Framing = ...,
+    size: tuple[int, int] | None = ...,
+    fov: float | None = ...,
+    direction: str | None = ...,
+    model: str | None = ...,
+    pair: Sequence[str] | None = ...,
+) -> RigExport: ...
+
+
+def export(
+    calibration: Calibration | Camera | Rig,
     path: Pathish,
     format: str,
     *,
@@ -47,13 +79,14 @@ def export(
     direction: str | None = None,
     model: str | None = None,
     name: str | None = None,
-) -> Export:
-    """Write undistortion maps, or the camera in another tool's format.
+    pair: Sequence[str] | None = None,
+) -> Export | RigExport:
+    """Write undistortion maps, or the camera in another tool's format. A rig gives rectifying maps, or poses too.
 
     Maps carry any model exactly. A model that a camera format lacks is refitted, so look at the `error`.
 
     Args:
-        calibration: A calibration, whose corners say where a refit matters, or a bare camera.
+        calibration: A calibration, whose corners say where a refit matters, a bare camera, or a rig.
         path: A file, which gets the usual suffix if it has none, or a folder that exists or ends in "/".
         format: Such as "maps", "opencv" or "ros". `lenswright export --help` lists them all.
         framing: Of the undistorted image: "same" (the camera's own matrix), "crop" (valid pixels only)
@@ -62,7 +95,8 @@ def export(
         fov: Degrees across the undistorted image, in place of a framing.
         direction: For maps: "undistort", "redistort" or "both". By default the format's usual one.
         model: The camera format's model to use, by its name or ours. By default the closest.
-        name: The camera's name, number or topic, where the format has one.
+        name: The camera's name, number or topic, where the format has one. A rig's cameras keep theirs.
+        pair: The names of two of a rig's cameras, for a format that holds two or to leave out the rest.
 
     Returns:
         An object with the `files` written, the `camera` that they describe, the `camera_matrix` of the
@@ -70,10 +104,13 @@ def export(
         and `largest` error in pixels over the covered area. For maps, `valid_shares` has the share of their
         pixels that have a source, by direction.
 
+        For a rig it has the `files`, the `rig` that they describe in their unit, and by camera the `errors`
+        and the `turns`: 3x3, by which a refitted camera's frame differs from the calibrated one.
+
     Raises:
         FileError: The path, format, direction or name is not valid, or the files cannot be written.
-        ModelError: `calibration` is none, the model, framing, size or fov is not valid, or the format has
-            no model that can follow this camera.
+        ModelError: `calibration` is none, the model, framing, size or fov is not valid, the format has no
+            model that can follow this camera, or the pair is not the rig's or cannot be rectified.
 
     Example:
         >>> import lenswright as lw
@@ -81,20 +118,25 @@ def export(
         >>> [file.name for file in written.files], written.error
         (['lens.npz'], None)
     """
-    calibration = as_calibration(calibration, "export")
     _check_types(fov, name)
+    if isinstance(calibration, Rig):
+        request = Request(pair, framing, size, fov, direction, model)
+        return export_rig(calibration, checked_path(path, "export"), format, request)
+    calibration = as_calibration(calibration, "export")
+    if pair is not None:
+        raise ModelError("`pair` chooses from a rig, but this is one camera. `load_rig` gives a rig.")
     writer = find_writer(format)
     files = destinations(checked_path(path, "export"), writer, direction)
     all_files = tuple(file for group in files.values() for file in group)
     check_folder(all_files[0].parent)
     if isinstance(writer, MapWriter):
-        camera = calibration.camera
-        matrix, valid_shares = _write_maps(camera, writer, files, framing, output_size(camera, size), fov)
-        return Export(all_files, camera, matrix, None, valid_shares)
-    camera, error = _camera_for(calibration, writer, model)
+        view = UndistortedCamera(calibration.camera, framing, size, fov)
+        return Export(all_files, view.camera, view.matrix, None, write_maps(view, writer, files, {}))
+    refit = refit_for(calibration, writer, model)
+    camera = refit.camera
     matrix = framed_matrix(camera, framing, camera.image_size, fov)
     write_file(all_files[0], writer.write(camera, CameraFile(all_files[0], name, matrix)))
-    return Export(all_files, camera, matrix, error)
+    return Export(all_files, camera, matrix, refit.error)
 
 
 def _check_types(fov: object, name: object) -> None:
@@ -102,45 +144,3 @@ def _check_types(fov: object, name: object) -> None:
         raise ModelError(f"fov is a number of degrees, as in fov=120, not {fov!r:.60}.")
     if name is not None and not isinstance(name, str):
         raise FileError(f'name is text, as in name="left" or name="1", not {name!r:.60}.')
-
-
-def _camera_for(
-    calibration: Calibration, writer: CameraWriter, wanted: str | None
-) -> tuple[Camera, RefitError | None]:
-    """An unusual model is taken only on request, or for a camera in a wide-angle model."""
-    camera, models = calibration.camera, allowed_models(writer.models, wanted)
-    if wanted is not None:
-        return closest_camera(calibration, models, writer.models_with_skew)
-    candidates = [model for model in models if model not in writer.unusual_models]
-    if is_wide_angle(camera.model):
-        if exact := exact_camera(camera, models, writer.models_with_skew):
-            return exact, None
-        # Its own model may need a refit too, for its skew, its field, or a coefficient out of range.
-        own = find_model(camera.model).name
-        candidates = [own, *candidates] if own in models else candidates
-    return closest_camera(calibration, candidates, writer.models_with_skew)
-
-
-def _write_maps(
-    camera: Camera,
-    writer: MapWriter,
-    files: dict[str, list[Path]],
-    framing: Framing,
-    size: tuple[int, int],
-    fov: float | None,
-) -> tuple[Array, dict[str, float]]:
-    """The undistorted image's camera matrix, and the valid share of each direction's maps."""
-    valid_shares = {}
-    # No file takes its place until all are complete, so old and new maps are never mixed.
-    with ExitStack() as stack:
-        for direction, paths in files.items():
-            drafts = [stack.enter_context(replacing(path)) for path in paths]
-            if direction == "undistort":
-                maps, source_size = camera.undistortion_maps(framing, size=size, fov=fov), camera.image_size
-            else:
-                maps, source_size = camera.redistortion_maps(framing, size=size, fov=fov), size
-            valid_shares[direction] = float(maps.valid.mean())
-            writer.write_for(paths[0])(maps, source_size, drafts)
-            matrix = maps.camera_matrix
-            del maps
-    return matrix, valid_shares

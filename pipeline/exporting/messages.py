@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -14,8 +14,7 @@ from ...distortion.arrays import Array
 from ...distortion.difference import pixel_grid
 from ...distortion.maps.framing import WIDEST, sees_past_widest
 from ..formats.shell import quoted
-from ..formats.tool import CameraWriter, MapWriter
-from .exporter import Export
+from ..formats.tool import LensWriter, Writer
 from .refit import RefitError, allowed_models, exact_camera
 
 WARN_ABOVE = 0.1
@@ -23,6 +22,10 @@ WARN_ABOVE = 0.1
 _MOSTLY_VALID = 0.5
 """Maps with a smaller share of valid pixels than this are more border than picture."""
 _WIDEST = f"{np.degrees(WIDEST):.0f}°"
+PAST_WIDEST = (
+    f"The lens sees more than a flat image can hold: anything over {_WIDEST} off the axis is left "
+    "out, and the middle shrinks. Choose the view with --fov instead, such as --fov 120."
+)
 # Only tools that handle rays past 90° have these models.
 _READ_BEHIND_THE_LENS = ("ucm", "mei", "double-sphere")
 # The largest error may lie between two samples, a little above both.
@@ -31,15 +34,20 @@ _BETWEEN_SAMPLES = 1.005
 _FINEST_ERROR = 1e-5
 
 
-def usage(writer: MapWriter | CameraWriter, files: list[Path], camera: Camera) -> str:
+def usage(writer: Writer, files: Sequence[Path], *cameras: Camera) -> str:
     """The lines that apply the files."""
     template = writer.usage
-    if isinstance(writer, CameraWriter):
-        template = writer.usage_by_model.get(camera.model, template)
+    if isinstance(writer, LensWriter):
+        for camera in cameras:
+            template = writer.usage_by_model.get(camera.model, template)
+    names = [json.dumps(file.as_posix(), ensure_ascii=False) for file in files]
+    urls = [f"file://{file.resolve().as_posix()}" for file in files]
     return template.format(
-        *(json.dumps(file.as_posix(), ensure_ascii=False) for file in files),
+        *names,
+        all=", ".join(names),
         shell=[quoted(str(file)) for file in files],
-        url=f"file://{files[0].resolve().as_posix()}",
+        url=urls[0],
+        urls=urls,
     )
 
 
@@ -52,18 +60,18 @@ def describe_pinhole(matrix: Array, size: tuple[int, int]) -> str:
     )
 
 
-def describe_camera(source: Camera, writer: CameraWriter, done: Export) -> str:
-    model = writer.models[done.camera.model]
-    if done.error is None:
+def describe_camera(source: Camera, writer: LensWriter, camera: Camera, error: RefitError | None) -> str:
+    model = writer.models[camera.model]
+    if error is None:
         return f"Exported {source.model} as {model}: exact."
     unusual = [name for name in allowed_models(writer.models, None) if name in writer.unusual_models]
     exact = exact_camera(source, unusual, writer.models_with_skew)
     offer = f" --model {writer.models[exact.model]} is exact, where that is supported." if exact else ""
     return (
         f"Refitted {source.model}{' with skew' if source.skew else ''} as {model}.{offer}\n"
-        f"Error over the covered area: RMS {_at_most(done.error.rms)} px, "
-        f"largest {_at_most(done.error.largest)} px. "
-        f"Largest in the whole image: {_at_most(done.error.largest_in_image)} px."
+        f"Error over the covered area: RMS {_at_most(error.rms)} px, "
+        f"largest {_at_most(error.largest)} px. "
+        f"Largest in the whole image: {_at_most(error.largest_in_image)} px."
     )
 
 
@@ -83,13 +91,13 @@ def camera_warnings(camera: Camera, error: RefitError | None) -> Iterator[str]:
         yield "The image reaches past 90° off the axis, where most tools misread the model. Mask that part."
 
 
-def map_warnings(done: Export) -> Iterator[str]:
+def map_warnings(valid_shares: Mapping[str, float]) -> Iterator[str]:
     remedies = {
         "undistort": "the rest will be black. Choose --framing crop, or a smaller --fov or --size",
         "redistort": "the rest of the photo lies outside the undistorted image or the model's valid region. "
         "Choose --framing full, or a larger --fov",
     }
-    for direction, share in done.valid_shares.items():
+    for direction, share in valid_shares.items():
         if share < _MOSTLY_VALID:
             yield (
                 f"Only {math.floor(100 * share)}% of the pixels of the maps that {direction} have a source; "
@@ -99,10 +107,7 @@ def map_warnings(done: Export) -> Iterator[str]:
 
 def framing_warnings(camera: Camera, framing: str) -> Iterator[str]:
     if framing != "same" and sees_past_widest(camera):
-        yield (
-            f"The lens sees more than a flat image can hold: anything over {_WIDEST} off the axis is left "
-            "out, and the middle shrinks. Choose the view with --fov instead, such as --fov 120."
-        )
+        yield PAST_WIDEST
 
 
 def _at_most(error: float) -> str:

@@ -52,5 +52,6 @@ def to_opencv(calibration: Calibration | Camera, *, model: str | None = None) ->
         True
     """
     source = as_calibration(calibration, "to_opencv")
-    camera, error = closest_camera(source, allowed_models(opencv.MODELS, model))
+    refit = closest_camera(source, allowed_models(opencv.MODELS, model))
+    camera, error = refit.camera, refit.error
     return OpenCVCamera(camera.matrix, np.array([camera.coefficients]), opencv.is_fisheye(camera), error)

@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
 from ...detection.support.blas import single_threaded_blas
 from ...distortion import Camera, ModelError
+from ...distortion.arrays import Array
 from ...distortion.maps.framing import WIDEST
-from ...distortion.models.registry import find_model, is_replaced
+from ...distortion.models.registry import find_model, is_replaced, is_wide_angle
 from ...distortion.profile import model_of
+from ..formats.tool import LensWriter
 from ..result import Calibration
 from .approximation import Approximation, parameters_of
 from .area import Samples, covered_hull, sample_image
 from .exact import restate
+from .turning import best_turn
 
 # A richer model has to cut the error by a tenth, and none is tried once it is this small, in pixels.
 _WORTHWHILE, _NEGLIGIBLE = 0.9, 0.005
@@ -43,6 +47,30 @@ class RefitError:
     """The share of the covered area that lies too far off the axis for the model, and is not counted."""
 
 
+@dataclass(frozen=True, eq=False)
+class Refit:
+    camera: Camera
+    error: RefitError | None = None
+    """None if it is exact."""
+    turn: Array = field(default_factory=lambda: np.eye(3))
+    """From the calibrated camera's frame to this one's."""
+
+
+def refit_for(
+    calibration: Calibration, writer: LensWriter, wanted: str | None, *, may_turn: bool = False
+) -> Refit:
+    """An unusual model is taken only on request, or for a camera in a wide-angle model."""
+    camera, models = calibration.camera, allowed_models(writer.models, wanted)
+    candidates = [model for model in models if wanted is not None or model not in writer.unusual_models]
+    if wanted is None and is_wide_angle(camera.model):
+        if exact := exact_camera(camera, models, writer.models_with_skew):
+            return Refit(exact)
+        # Its own model may need a refit too, for its skew, its field, or a coefficient out of range.
+        own = find_model(camera.model).name
+        candidates = [own, *candidates] if own in models else candidates
+    return closest_camera(calibration, candidates, writer.models_with_skew, may_turn=may_turn)
+
+
 def allowed_models(models: Mapping[str, str], wanted: str | None) -> list[str]:
     """Our name for the `wanted` one of a format's models, or else for them all."""
     if wanted is None:
@@ -65,32 +93,37 @@ def exact_camera(camera: Camera, models: Sequence[str], with_skew: Collection[st
 
 
 def closest_camera(
-    calibration: Calibration, models: Sequence[str], with_skew: Collection[str] = ()
-) -> tuple[Camera, RefitError | None]:
-    """The camera in one of `models`, which run from simple to rich. The error is None if it is exact."""
+    calibration: Calibration,
+    models: Sequence[str],
+    with_skew: Collection[str] = (),
+    *,
+    may_turn: bool = False,
+) -> Refit:
+    """The camera in one of `models`, which run from simple to rich."""
     camera = calibration.camera
     if exact := exact_camera(camera, models, with_skew):
-        return exact, None
+        return Refit(exact)
     hull = covered_hull(calibration)
     coarse = sample_image(camera, hull, _FITTING_COLUMNS)
     fine = sample_image(camera, hull, _MEASURING_COLUMNS)
-    best: tuple[Camera, RefitError] | None = None
+    best: tuple[Camera, RefitError, Array] | None = None
     simpler: Camera | None = None
     # The matrices are so small that BLAS threads would only wait for each other.
     with single_threaded_blas():
         for model in models:
             on_angle = find_model(model).on_angle
-            shear = camera.skew / camera.fy if model in with_skew else 0.0
-            samples = _unsheared(_within_reach(coarse, model), shear, camera.cy)
-            fits = _safe_fits(camera, model, samples, None if on_angle else simpler)
-            fits = (_sheared(fit, shear, camera.cy) for fit in fits)
-            measured = [(fit, _measure(fit, fine)) for fit in fits]
-            if not measured:
+            fit = partial(_closest_in, model, camera, holds_skew=model in with_skew)
+            if (found := fit(coarse, fine, None if on_angle else simpler)) is None:
                 continue
-            closest, error = min(measured, key=lambda pair: pair[1].rms)
+            (closest, error), turn = found, np.eye(3)
             simpler = simpler if on_angle else closest
+            if may_turn and error.largest >= _NEGLIGIBLE:
+                tried = best_turn(closest, _within_reach(coarse, model))
+                turned = fit(coarse.turned(tried), fine.turned(tried), closest)
+                if turned and _is_better(turned[1], error):
+                    (closest, error), turn = turned, tried
             if best is None or _is_better(error, best[1]):
-                best = closest, error
+                best = closest, error, turn
             if best[1].largest < _NEGLIGIBLE and not best[1].left_out:
                 break
     if best is None:
@@ -98,7 +131,17 @@ def closest_camera(
             f"Cannot fit {' or '.join(models)} to this {camera.model} camera without a fold in the image. "
             "Choose another model or format, or export maps."
         )
-    return best
+    return Refit(*best)
+
+
+def _closest_in(
+    model: str, camera: Camera, coarse: Samples, fine: Samples, start: Camera | None, *, holds_skew: bool
+) -> tuple[Camera, RefitError] | None:
+    """Fitted to the `coarse` samples and measured on the `fine` ones. None if every fit folds."""
+    shear = camera.skew / camera.fy if holds_skew else 0.0
+    samples = _unsheared(_within_reach(coarse, model), shear, camera.cy)
+    fits = (_sheared(fit, shear, camera.cy) for fit in _safe_fits(camera, model, samples, start))
+    return min(((fit, _measure(fit, fine)) for fit in fits), key=lambda pair: pair[1].rms, default=None)
 
 
 def _is_better(error: RefitError, than: RefitError) -> bool:

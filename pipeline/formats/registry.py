@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from importlib import import_module
 
 from ..errors import FileError
-from .tool import CameraWriter, MapWriter, Reader, Tool
+from .tool import CameraWriter, MapWriter, Reader, RigWriter, Tool
 
 # The modules in `tools`, in the order in which users see them and their readers are asked.
 MODULES = [
@@ -25,6 +25,7 @@ MODULES = [
     "vins",
     "metashape",
     "nerf",
+    "anipose",
 ]
 
 
@@ -43,11 +44,35 @@ def writers() -> dict[str, MapWriter | CameraWriter]:
     return {writer.name: writer for writer in found}
 
 
-def find_writer(name: str) -> MapWriter | CameraWriter:
-    known = writers()
+def rig_writers() -> dict[str, MapWriter | RigWriter]:
+    """By name. Every format of maps can hold a rectified pair's."""
+    of_maps = [writer for writer in writers().values() if isinstance(writer, MapWriter)]
+    found: list[MapWriter | RigWriter] = [*of_maps, *(tool.rig_writer for tool in tools() if tool.rig_writer)]
+    return {writer.name: writer for writer in found}
+
+
+def format_named(name: object) -> str:
+    """As the writers spell it."""
+    known = [*(own for own in rig_writers() if own not in writers()), *writers()]
+    known.sort(key=lambda own: not isinstance(writers().get(own), MapWriter))
     if not isinstance(name, str) or name.strip().lower() not in known:
         raise FileError(f"Unknown format {name!r:.60}. Choose from {', '.join(known)}.")
-    return known[name.strip().lower()]
+    return name.strip().lower()
+
+
+def find_writer(name: str) -> MapWriter | CameraWriter:
+    if (name := format_named(name)) not in writers():
+        raise FileError(f"The format {name} holds a rig, not one camera. Give a rig.json, without --camera.")
+    return writers()[name]
+
+
+def find_rig_writer(name: str) -> MapWriter | RigWriter:
+    if (name := format_named(name)) not in rig_writers():
+        raise FileError(
+            f"The format {name} is written for one camera, not for a rig. Choose a camera with --camera, "
+            f"or one of {', '.join(rig_writers())}."
+        )
+    return rig_writers()[name]
 
 
 def alternatives(choices: Iterable[str]) -> str:

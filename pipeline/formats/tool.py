@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 if TYPE_CHECKING:
-    from ...distortion import Camera
+    from ...distortion import Camera, Rig
     from ...distortion.arrays import Array
+    from ...distortion.maps.rectification import Rectification
     from ...distortion.maps.remapping import Maps
     from .document import Document
     from .stored import StoredCameras
 
-WriteMaps = Callable[["Maps", tuple[int, int], list[Path]], None]
-"""Takes the maps, the size of the image that they sample, and the files."""
+WriteMaps = Callable[["Maps", tuple[int, int], list[Path], Mapping[str, "Array"]], None]
+"""Takes the maps, the size of the image that they sample, the files, and further matrices to store by name."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,7 +37,10 @@ class Writer:
     """As `--format` takes it."""
     default_file: str
     usage: str
-    """How to apply the files: {0}, {1} are quoted for Python, {shell[0]} for a shell; {url} is the first."""
+    """How to apply the files: {0}, {1} and {all} are quoted for Python, and {shell[0]} for a shell.
+
+    {urls[0]}, or {url} for short, is the first one's address.
+    """
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,8 +71,9 @@ class CameraFile:
 
 
 @dataclass(frozen=True, kw_only=True)
-class CameraWriter(Writer):
-    write: Callable[[Camera, CameraFile], str | bytes]
+class LensWriter(Writer):
+    """Of a format that holds only some lens models."""
+
     models: Mapping[str, str]
     """From our names to the format's own, simplest first."""
     unusual_models: tuple[str, ...] = ()
@@ -76,6 +81,11 @@ class CameraWriter(Writer):
     models_with_skew: tuple[str, ...] = ()
     usage_by_model: Mapping[str, str] = field(default_factory=dict)
     """For those of our models to which `usage` does not apply."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class CameraWriter(LensWriter):
+    write: Callable[[Camera, CameraFile], str | bytes]
     name_sets: str | None = None
     """What `--name` sets, such as "topic"."""
     holds_undistorted_matrix: bool = False
@@ -89,7 +99,46 @@ class CameraWriter(Writer):
 
 
 @dataclass(frozen=True)
+class RigFile:
+    """What a rig's writer may need besides the rig."""
+
+    path: Path
+    """Of the first file."""
+    rectification: Rectification | None
+    reference_from_calibrated: Array
+    """4x4: the turn that the first camera's refit needed."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class RigWriter(LensWriter):
+    write: Callable[[Rig, RigFile], Sequence[str | bytes]]
+    """Gives each file's content."""
+    file_for_each_camera: bool = False
+    further_files: tuple[str, ...] = ()
+    """The names of those that stand beside the first."""
+    holds_pair: bool = False
+    """Whether it holds exactly two cameras."""
+    has_one_kind: bool = False
+    """Whether the lenses are all pinholes or all fisheyes."""
+    has_one_size: bool = False
+    in_metres: bool = False
+    keeps_frame: bool = False
+    """Whether the first camera has a pose too, by which it undoes `reference_from_calibrated`."""
+    rectification: Literal["optional", "as the photos"] | None = None
+    """The latter is required, and has the size and the way up of the photos as they are stored."""
+    warnings: Callable[[Rig, Rectification | None], Iterable[str]] = lambda rig, rectification: ()
+    """What the tool would get wrong about this rig."""
+
+    @property
+    def options(self) -> tuple[str, ...]:
+        """Those of `export` that have an effect."""
+        framing = ("framing", "fov") if self.rectification else ()
+        return "model", *framing, *(("size",) if self.rectification == "optional" else ())
+
+
+@dataclass(frozen=True)
 class Tool:
     title: str
     reader: Reader | None = None
     writers: tuple[MapWriter | CameraWriter, ...] = ()
+    rig_writer: RigWriter | None = None

@@ -38,12 +38,11 @@ def undistort_table(undistorter: Undistorter, source: Path, target: Path) -> Ite
     table, columns = _parse(source, content)
     size = stated_size(source, table.notes)
     size_warning = undistorter.check_size(source, size) if size else None
-    added = [f"{column}_undistorted" for column in columns]
+    added = [f"{column}_{'rectified' if undistorter.is_rectifying else 'undistorted'}" for column in columns]
     if any(map(table.has, added)):
         raise FileError(f"{source}: already has a column {' or '.join(added)}. Delete or rename it.")
-    pixels, camera = table.numbers(*columns), undistorter.camera
-    reframe = undistorter.matrix @ np.linalg.inv(camera.matrix)
-    ideal = camera.undistort_points(pixels) @ reframe[:2, :2].T + reframe[:2, 2]
+    pixels = table.numbers(*columns)
+    ideal = undistorter.points(pixels)
     text, (across, down) = io.StringIO(), map(table.index, columns)
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow([*map(_as_text, table.header), *added])

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import threading
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import cv2
 import numpy as np
 
+from ...detection.inputs.halves import SPLITS, Half
 from ...detection.inputs.photos.photo import SIZE_TOLERANCE, Pixels
-from ...distortion import Camera
-from ...distortion.maps.framing import Framing, framed_matrix
-from ...distortion.maps.remapping import Maps, output_size
+from ...distortion.arrays import Array
+from ...distortion.maps.remapping import Maps
+from ...distortion.maps.views import FlatView
 from ..errors import FileError
 
 INTERPOLATIONS = {
@@ -22,21 +24,46 @@ INTERPOLATIONS = {
 }
 
 
+@dataclass(frozen=True)
+class HalfFrame:
+    """One eye's part of frames that hold two."""
+
+    half: Half
+    frame_size: tuple[int, int]
+
+    @classmethod
+    def of_size(cls, half: Half, size: tuple[int, int]) -> HalfFrame:
+        width, height = size
+        return cls(half, (2 * width, height) if half in SPLITS["left-right"] else (width, 2 * height))
+
+    @property
+    def size(self) -> tuple[int, int]:
+        width, height = self.frame_size
+        return (width // 2, height) if self.half in SPLITS["left-right"] else (width, height // 2)
+
+    @property
+    def corner(self) -> tuple[int, int]:
+        if self.half in ("left", "top"):
+            return 0, 0
+        return self.frame_size[0] - self.size[0], self.frame_size[1] - self.size[1]
+
+
 class Undistorter:
     """Builds the maps once, when the first image needs them. Threads may share it."""
 
     def __init__(
         self,
-        camera: Camera,
-        framing: Framing,
-        size: tuple[int, int] | None,
-        fov: float | None,
+        view: FlatView,
         interpolation: str,
+        *,
+        is_rectifying: bool = False,
+        part: HalfFrame | None = None,
     ) -> None:
-        self.camera, self.size = camera, output_size(camera, size)
-        self.matrix = framed_matrix(camera, framing, self.size, fov)
-        self._framing, self._fov, self.interpolation = framing, fov, INTERPOLATIONS[interpolation]
-        self._lock = threading.Lock()
+        """A rectified image is upright and has square pixels, so it takes over no tag that says otherwise."""
+        self._view, self.camera, self.size, self.matrix = view, view.camera, view.size, view.matrix
+        self.interpolation, self.is_rectifying = INTERPOLATIONS[interpolation], is_rectifying
+        self.source_size = part.frame_size if part else view.camera.image_size
+        self._part, self._lock = part, threading.Lock()
         self._tables: tuple[Maps, Pixels] | None = None
 
     @property
@@ -45,12 +72,14 @@ class Undistorter:
 
     def check_size(self, path: Path, size: tuple[int, int]) -> str | None:
         """Refuse an image that is not the camera's. Returns a warning for one that nearly is."""
+        subject = f"{path}, {self._part.half} half" if self._part else path
+        size = replace(self._part, frame_size=size).size if self._part else size
         (width, height), (own_width, own_height) = size, self.camera.image_size
         if (width, height) == (own_width, own_height):
             return None
         if max(abs(width - own_width), abs(height - own_height)) <= SIZE_TOLERANCE:
             return (
-                f"{path} is {width}x{height}, a pixel or two off the camera's {own_width}x{own_height}. "
+                f"{subject} is {width}x{height}, a pixel or two off the camera's {own_width}x{own_height}. "
                 "The top-left corners were matched, as in calibrating. "
                 f"If it was scaled, add --resize {width}x{height}."
             )
@@ -60,13 +89,13 @@ class Undistorter:
             wanted = f"{width}x{height}"
             remedy = f"If it was scaled, add --resize {wanted}; if it was cropped, add --crop WxH+X+Y."
         raise FileError(
-            f"{path}: is {width}x{height}, but the camera is for {own_width}x{own_height}. {remedy}"
+            f"{subject}: is {width}x{height}, but the camera is for {own_width}x{own_height}. {remedy}"
         )
 
     def apply(self, pixels: Pixels) -> Pixels:
         """The undistorted image, with the same type and channels, and zero where nothing is seen."""
         (map_x, map_y, _), masked = self._built()
-        pixels = padded(pixels, self.camera.image_size)
+        pixels = padded(pixels, self.source_size)
         native = pixels.dtype in (np.uint8, np.uint16, np.int16, np.float32, np.float64)
         source = pixels if native else pixels.astype(np.float64)
         # A black border would bleed into the outermost valid pixels through the wider kernels.
@@ -77,12 +106,19 @@ class Undistorter:
             cv2.bitwise_xor(result, result, dst=result, mask=masked)
         return result if native else np.rint(result).astype(pixels.dtype)
 
+    def points(self, pixels: Array) -> Array:
+        return self._view.points(pixels - (self._part.corner if self._part else 0))
+
     def _built(self) -> tuple[Maps, Pixels]:
         """The maps, and a mask of what they leave out."""
         with self._lock:
             if self._tables is None:
-                maps = self.camera.undistortion_maps(self._framing, size=self.size, fov=self._fov)
-                self._tables = maps, np.logical_not(maps.valid).view(np.uint8)
+                maps = self._view.maps()
+                valid = maps.valid
+                if self._part:
+                    for table, start in zip(maps[:2], self._part.corner, strict=True):
+                        table[valid] += start
+                self._tables = maps, np.logical_not(valid).view(np.uint8)
             return self._tables
 
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import json
 import re
 import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING
@@ -12,11 +13,12 @@ from typing import TYPE_CHECKING
 from ...errors import FileError
 from ..entry import Entry
 from ..lenses import fov_lens, published
+from ..poses import quaternion, unit_comment
 from ..stored import StoredCamera, StoredCameras, StoredLens, model_name, opencv_lens, spell_numbers
-from ..tool import CameraFile, CameraWriter, Reader, Tool
+from ..tool import CameraFile, CameraWriter, Reader, RigFile, RigWriter, Tool
 
 if TYPE_CHECKING:
-    from ....distortion import Camera
+    from ....distortion import Camera, Rig
     from ..document import Document
 
 _USUAL = {"radial:4+decentring": "OPENCV", "opencv8": "FULL_OPENCV", "fisheye": "OPENCV_FISHEYE"}
@@ -26,6 +28,13 @@ MODELS = _USUAL | _RARE | _RECENT
 MAX_CAMERAS = 100_000
 
 _USAGE = "Use {0} as the cameras.txt of a text model."
+_RIG_USAGE = (
+    "With each camera's photos in a folder of its name, run after feature_extractor:\n"
+    "colmap rig_configurator --database_path database.db --rig_config_path {shell[2]}"
+)
+_RIGS_HEADER = (
+    "# RIG_ID NUM_SENSORS CAMERA REFERENCE_ID, then for each other: CAMERA ID 1 QW QX QY QZ TX TY TZ\n"
+)
 _CAMERA_LINE = re.compile(r"(?m)^[^\S\n]*+(?P<number>[^#\s]+)(?P<camera>[^#\n]*)")
 # How many focal lengths and coefficients each has, in the order of their numbers in cameras.bin.
 _LAYOUTS = {
@@ -58,13 +67,45 @@ def write(camera: Camera, file: CameraFile) -> str:
     name = file.camera_name or "1"
     if not re.fullmatch(r"[0-9]{1,9}", name):
         raise FileError(f"COLMAP numbers its cameras, so {name!r} cannot name one. Give a number.")
+    return _cameras_txt({name: camera})
+
+
+def write_rig(rig: Rig, file: RigFile) -> list[str]:
+    """A text model's cameras.txt and rigs.txt, and the same for `colmap rig_configurator`."""
+    numbered = {str(number): camera for number, camera in enumerate(rig.cameras.values(), 1)}
+    sensors, configured = [], []
+    for number, (name, camera) in zip(numbered, rig.cameras.items(), strict=True):
+        pose = rig.camera_from_reference[name]
+        rotation, translation = quaternion(pose), pose[:3, 3].tolist()
+        place: dict[str, object] = {
+            "cam_from_rig_rotation": rotation,
+            "cam_from_rig_translation": translation,
+        }
+        sensor = f"CAMERA {number} 1 {spell_numbers(rotation + translation, ' ')}"
+        if number == "1":
+            place, sensor = {"ref_sensor": True}, "CAMERA 1"
+        sensors.append(sensor)
+        lens = {"camera_model_name": MODELS[camera.model], "camera_params": _parameters(camera)}
+        configured.append({"image_prefix": f"{name}/", **place, **lens})
+    rigs = f"{_RIGS_HEADER}{unit_comment(rig)}1 {len(sensors)} {' '.join(sensors)}\n"
+    return [_cameras_txt(numbered), rigs, json.dumps([{"cameras": configured}], indent=2) + "\n"]
+
+
+def _cameras_txt(cameras: Mapping[str, Camera]) -> str:
+    text = "# CAMERA_ID MODEL WIDTH HEIGHT PARAMS[]\n"
+    for number, camera in cameras.items():
+        width, height = camera.image_size
+        text += (
+            f"{number} {MODELS[camera.model]} {width} {height} {spell_numbers(_parameters(camera), ' ')}\n"
+        )
+    return text
+
+
+def _parameters(camera: Camera) -> list[float]:
     fx, fy, _, coefficients = published(camera)
     if camera.model == "fisheye624":
         coefficients = _with_decentring_swapped(coefficients)
-    parameters = spell_numbers([fx, fy, camera.cx + 0.5, camera.cy + 0.5, *coefficients], " ")
-    width, height = camera.image_size
-    line = f"{name} {MODELS[camera.model]} {width} {height} {parameters}"
-    return f"# CAMERA_ID MODEL WIDTH HEIGHT PARAMS[]\n{line}\n"
+    return [fx, fy, camera.cx + 0.5, camera.cy + 0.5, *coefficients]
 
 
 def recognises(document: Document) -> bool:
@@ -167,5 +208,14 @@ TOOL = Tool(
             unusual_models=(*_RARE, *_RECENT),
             name_sets="number",
         ),
+    ),
+    RigWriter(
+        name="colmap",
+        default_file="cameras.txt",
+        further_files=("rigs.txt", "rig_config.json"),
+        usage=_RIG_USAGE,
+        write=write_rig,
+        models=MODELS,
+        unusual_models=(*_RARE, *_RECENT),
     ),
 )

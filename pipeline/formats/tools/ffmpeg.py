@@ -6,12 +6,14 @@ import json
 import os
 import re
 import shlex
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..tool import MapWriter, Tool
 
 if TYPE_CHECKING:
+    from ....distortion.arrays import Array
     from ....distortion.maps.remapping import Maps
 
 # Past any source's size, so that ffmpeg uses its fill colour.
@@ -36,7 +38,7 @@ def _escaped(name: str) -> str:
     return re.sub(r"[\\'\[\],;]", r"\\\g<0>", option)
 
 
-def write(maps: Maps, source_size: tuple[int, int], paths: list[Path]) -> None:
+def write(maps: Maps, source_size: tuple[int, int], paths: list[Path], matrices: Mapping[str, Array]) -> None:
     import numpy as np
 
     x_file, y_file, camera_file = paths
@@ -47,7 +49,8 @@ def write(maps: Maps, source_size: tuple[int, int], paths: list[Path]) -> None:
             for row in table:
                 file.write(np.where(row < 0, _MASKED, np.rint(row)).astype(">u2").tobytes())
     camera = {"camera_matrix": maps.camera_matrix.tolist(), "source_size": source_size}
-    camera_file.write_text(json.dumps(camera) + "\n", encoding="utf-8")
+    further = {key: matrix.tolist() for key, matrix in matrices.items()}
+    camera_file.write_text(json.dumps(camera | further) + "\n", encoding="utf-8")
 
 
 TOOL = Tool(

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING
 from ..entry import Entry
 from ..keys import refuse_unread_terms
 from ..lenses import double_sphere_lens, fov_lens, mei_lens, published
+from ..poses import unit_comment
 from ..stored import StoredCamera, StoredCameras, StoredLens, model_name, opencv_lens, spell_numbers
-from ..tool import CameraFile, CameraWriter, Reader, Tool
+from ..tool import CameraFile, CameraWriter, Reader, RigFile, RigWriter, Tool
 
 if TYPE_CHECKING:
-    from ....distortion import Camera
+    from ....distortion import Camera, Rig
     from ..document import Document
 
 MODELS = {
@@ -25,6 +26,8 @@ MODELS = {
     "eucm": "eucm",
     "double-sphere": "ds",
 }
+_UNUSUAL = ("fov", "ucm", "mei", "eucm", "double-sphere")
+_USAGE = "Give Kalibr the option --cam {shell[0]}"
 # Kalibr's camera_model and distortion_model.
 _PAIRS = {
     "radial:4+decentring": ("pinhole", "radtan"),
@@ -44,13 +47,31 @@ _ALIASES = {"equi": "equidistant", "radial-tangential": "radtan", "plumb_bob": "
 
 
 def write(camera: Camera, file: CameraFile) -> str:
+    return _entry(0, camera, file.camera_name or "cam0")
+
+
+def write_rig(rig: Rig, file: RigFile) -> list[str]:
+    """Each pose is from the camera before, not from the first."""
+    import numpy as np
+
+    text, places = unit_comment(rig), list(rig.camera_from_reference.values())
+    for index, (name, camera) in enumerate(rig.cameras.items()):
+        text += _entry(index, camera, name)
+        if index:
+            from_previous = places[index] @ np.linalg.inv(places[index - 1])
+            rows = [*from_previous[:3], (0, 0, 0, 1)]
+            text += "  T_cn_cnm1:\n" + "".join(f"  - [{spell_numbers(row)}]\n" for row in rows)
+    return [text]
+
+
+def _entry(index: int, camera: Camera, name: str) -> str:
     """Kalibr needs its cameras to be cam0, cam1 and so on, so a name goes into the topic."""
-    topic = f"/{(file.camera_name or 'cam0').strip('/')}/image_raw"
+    topic = f"/{name.strip('/')}/image_raw"
     projection, distortion = _PAIRS[camera.model]
     fx, fy, _, coefficients = published(camera)
     count = _LEADING[projection]
     return (
-        "cam0:\n"
+        f"cam{index}:\n"
         f"  camera_model: {projection}\n"
         f"  intrinsics: [{spell_numbers([*coefficients[:count], fx, fy, camera.cx, camera.cy])}]\n"
         f"  distortion_model: {distortion}\n"
@@ -133,11 +154,20 @@ TOOL = Tool(
         CameraWriter(
             name="kalibr",
             default_file="camchain.yaml",
-            usage="Give Kalibr the option --cam {shell[0]}",
+            usage=_USAGE,
             write=write,
             models=MODELS,
-            unusual_models=("fov", "ucm", "mei", "eucm", "double-sphere"),
+            unusual_models=_UNUSUAL,
             name_sets="topic",
         ),
+    ),
+    RigWriter(
+        name="kalibr",
+        default_file="camchain.yaml",
+        usage=_USAGE,
+        write=write_rig,
+        models=MODELS,
+        unusual_models=_UNUSUAL,
+        in_metres=True,
     ),
 )

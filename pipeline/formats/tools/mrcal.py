@@ -7,12 +7,13 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from ..entry import Entry
+from ..poses import rotation_vector, unit_comment
 from ..shell import quoted
 from ..stored import PINHOLE_MODELS, StoredCamera, StoredCameras, StoredLens, opencv_lens, spell_numbers
-from ..tool import CameraFile, CameraWriter, Reader, Tool
+from ..tool import CameraFile, CameraWriter, Reader, RigFile, RigWriter, Tool
 
 if TYPE_CHECKING:
-    from ....distortion import Camera
+    from ....distortion import Camera, Rig
     from ..document import Document
 
 _COUNTS = {"LENSMODEL_PINHOLE": 0, "LENSMODEL_STEREOGRAPHIC": 0} | {
@@ -25,14 +26,28 @@ MODELS = {PINHOLE_MODELS[count]: name for name, count in _COUNTS.items() if coun
 
 
 def write(camera: Camera, file: CameraFile) -> str:
+    return _model(camera, "0, 0, 0, 0, 0, 0")
+
+
+def write_rig(rig: Rig, file: RigFile) -> list[str]:
+    models = []
+    for name, camera in rig.cameras.items():
+        pose = rig.camera_from_reference[name] @ file.reference_from_calibrated
+        models.append(
+            unit_comment(rig) + _model(camera, spell_numbers([*rotation_vector(pose), *pose[:3, 3]]))
+        )
+    return models
+
+
+def _model(camera: Camera, pose: str) -> str:
     """Older releases read `extrinsics`, newer ones `rt_cam_ref`."""
     intrinsics = [camera.fx, camera.fy, camera.cx, camera.cy, *camera.coefficients]
     return (
         "{\n"
         f"    'lensmodel': '{MODELS[camera.model]}',\n"
         f"    'intrinsics': [{spell_numbers(intrinsics)}],\n"
-        "    'rt_cam_ref': [0, 0, 0, 0, 0, 0],\n"
-        "    'extrinsics': [0, 0, 0, 0, 0, 0],\n"
+        f"    'rt_cam_ref': [{pose}],\n"
+        f"    'extrinsics': [{pose}],\n"
         f"    'imagersize': {list(camera.image_size)},\n"
         "}\n"
     )
@@ -78,5 +93,15 @@ TOOL = Tool(
             write=write,
             models=MODELS,
         ),
+    ),
+    RigWriter(
+        name="mrcal",
+        default_file="camera.cameramodel",
+        usage="models = [mrcal.cameramodel(file) for file in ({all})]",
+        write=write_rig,
+        models=MODELS,
+        file_for_each_camera=True,
+        in_metres=True,
+        keeps_frame=True,
     ),
 )

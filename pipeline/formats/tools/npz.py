@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import zipfile
 import zlib
+from collections.abc import Mapping
 from itertools import pairwise
 from pathlib import Path
 from tokenize import TokenError
@@ -15,16 +16,18 @@ from .. import matrices
 from ..entry import Entry
 from ..shell import quoted
 from ..stored import PINHOLE_MODELS, StoredCameras
-from ..tool import CameraFile, CameraWriter, MapWriter, Reader, Tool
+from ..tool import CameraFile, CameraWriter, MapWriter, Reader, RigFile, RigWriter, Tool
 from . import opencv
 
 if TYPE_CHECKING:
-    from ....distortion import Camera
+    from ....distortion import Camera, Rig
+    from ....distortion.arrays import Array
     from ....distortion.maps.remapping import Maps
     from ..document import Document
 
 _USAGE = 'maps = numpy.load({0})\nresult = cv2.remap(image, maps["map_x"], maps["map_y"], cv2.INTER_LINEAR)'
 _READ_CAMERA = 'file = numpy.load({0})\nK, D = file["camera_matrix"], file["dist_coeffs"]\n'
+_READ_PAIR = 'M1, D1, M2, D2, R, T = map(numpy.load({0}).get, "M1 D1 M2 D2 R T".split())'
 # An array of a camera is far smaller than this. Larger ones, such as corners and maps, are never unpacked.
 _MAX_ARRAY_BYTES = 4096
 _MAX_ARRAYS = 10_000
@@ -44,27 +47,31 @@ _ZIP_ERRORS = (
 )
 
 
-def write_maps(maps: Maps, source_size: tuple[int, int], paths: list[Path]) -> None:
+def write_maps(
+    maps: Maps, source_size: tuple[int, int], paths: list[Path], further: Mapping[str, Array]
+) -> None:
     import numpy as np
 
+    entries: dict[str, Any] = {**maps._asdict(), "valid": maps.valid, "source_size": source_size, **further}
     with paths[0].open("wb") as file:
-        np.savez(
-            file,
-            map_x=maps.map_x,
-            map_y=maps.map_y,
-            valid=maps.valid,
-            camera_matrix=maps.camera_matrix,
-            source_size=source_size,
-        )
+        np.savez(file, **entries)
 
 
 def write_camera(camera: Camera, file: CameraFile) -> bytes:
-    import numpy as np
-
     entries = opencv.camera_entries(camera)
     entries["dist_coeffs"] = entries.pop("distortion_coefficients")
+    return _archive({"image_size": camera.image_size, **entries})
+
+
+def write_pair(rig: Rig, file: RigFile) -> list[bytes]:
+    return [_archive(opencv.pair_entries(rig, file.rectification))]
+
+
+def _archive(entries: dict[str, Any]) -> bytes:
+    import numpy as np
+
     archive = io.BytesIO()
-    np.savez(archive, image_size=camera.image_size, **entries)
+    np.savez(archive, **entries)
     return archive.getvalue()
 
 
@@ -151,5 +158,16 @@ TOOL = Tool(
             unusual_models=("mei",),
             models_with_skew=("mei",),
         ),
+    ),
+    RigWriter(
+        name="npz",
+        default_file="stereo.npz",
+        usage=_READ_PAIR,
+        usage_by_model={"fisheye": _READ_PAIR + opencv.FOR_FISHEYE},
+        write=write_pair,
+        models=opencv.MODELS,
+        holds_pair=True,
+        has_one_kind=True,
+        rectification="optional",
     ),
 )

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
 from .. import matrices
 from ..entry import Entry
 from ..keys import refuse_unread_terms, terms
+from ..poses import unit_comment
 from ..stored import StoredCamera, StoredCameras, model_name, opencv_lens, spell_numbers
-from ..tool import CameraFile, CameraWriter, Reader, Tool
+from ..tool import CameraFile, CameraWriter, Reader, RigFile, RigWriter, Tool
 
 if TYPE_CHECKING:
-    from ....distortion import Camera
+    from ....distortion import Camera, Rig
+    from ....distortion.maps.rectification import Rectification
     from ..document import Document
 
 MODELS = {"opencv5": "PinHole", "fisheye": "KannalaBrandt8"}
@@ -50,20 +53,58 @@ Viewer.ViewpointY: -0.7
 Viewer.ViewpointZ: -2.0
 Viewer.ViewpointF: 500.0
 """
+_STEREO_SETTINGS = "\n# In baselines: points that are nearer count as close.\nStereo.ThDepth: 40.0\n"
+_USAGE = "Give {0} to ORB-SLAM 3 as its settings, after you set Camera.fps and Camera.RGB in it."
 
 
 def write(camera: Camera, file: CameraFile) -> str:
-    names = ("fx", "fy", "cx", "cy", *camera.coefficient_names)
-    numbers = (camera.fx, camera.fy, camera.cx, camera.cy, *camera.coefficients)
+    return _settings([camera], [])
+
+
+def write_pair(rig: Rig, file: RigFile) -> list[str]:
+    """The pose is the inverse of OpenCV's, and ORB-SLAM takes its numbers for floats without looking."""
+    import numpy as np
+
+    cameras, (_, second_from_first) = list(rig.cameras.values()), rig.camera_from_reference.values()
     lines = [
-        "%YAML:1.0",
-        'File.version: "1.0"',
         "",
-        f'Camera.type: "{MODELS[camera.model]}"',
-        *(f"Camera1.{name}: {spell_numbers([number])}" for name, number in zip(names, numbers, strict=True)),
-        f"Camera.width: {camera.image_size[0]}",
-        f"Camera.height: {camera.image_size[1]}",
+        unit_comment(rig).rstrip(),
+        "Stereo.T_c1_c2: !!opencv-matrix",
+        "  rows: 4",
+        "  cols: 4",
+        "  dt: f",
     ]
+    lines.append(f"  data: [{spell_numbers(np.linalg.inv(second_from_first).ravel())}]")
+    if cameras[0].model == "fisheye":
+        lines += ["", "# The columns in which matches are sought."]
+        for prefix in ("Camera1", "Camera2"):
+            last = cameras[0].image_size[0] - 1
+            lines += [f"{prefix}.overlappingBegin: 0", f"{prefix}.overlappingEnd: {last}"]
+    return [_settings(cameras, lines) + _STEREO_SETTINGS]
+
+
+def pair_warnings(rig: Rig, pair: Rectification | None) -> Iterator[str]:
+    (first, camera), (second, _) = rig.cameras.items()
+    x, y, z = -rig.camera_from_reference[second][:3, 3]
+    if camera.model == "fisheye":
+        yield (
+            "Releases of ORB-SLAM 3 read Camera1.k1 to k4 for the second fisheye too. Check readCamera2 in "
+            "your src/Settings.cc, and correct it there."
+        )
+    elif x < max(abs(y), abs(z)):
+        remedy = f" Give --pair {second},{first}." if -x > max(abs(y), abs(z)) else ""
+        yield f"ORB-SLAM needs its second camera to the right of the first, and {second} is not.{remedy}"
+
+
+def _settings(cameras: list[Camera], of_pair: list[str]) -> str:
+    first = cameras[0]
+    lines = ["%YAML:1.0", 'File.version: "1.0"', "", f'Camera.type: "{MODELS[first.model]}"']
+    for label, camera in enumerate(cameras, 1):
+        names = ("fx", "fy", "cx", "cy", *camera.coefficient_names)
+        numbers = (camera.fx, camera.fy, camera.cx, camera.cy, *camera.coefficients)
+        for name, number in zip(names, numbers, strict=True):
+            lines.append(f"Camera{label}.{name}: {spell_numbers([number])}")
+    lines += [f"Camera.width: {first.image_size[0]}", f"Camera.height: {first.image_size[1]}", *of_pair]
     return "\n".join(lines) + "\n\n" + _OTHER_SETTINGS
 
 
@@ -135,9 +176,21 @@ TOOL = Tool(
         CameraWriter(
             name="orbslam",
             default_file="orbslam.yaml",
-            usage="Give {0} to ORB-SLAM 3 as its settings, after you set Camera.fps and Camera.RGB in it.",
+            usage=_USAGE,
             write=write,
             models=MODELS,
         ),
+    ),
+    RigWriter(
+        name="orbslam",
+        default_file="orbslam.yaml",
+        usage=_USAGE,
+        write=write_pair,
+        models=MODELS,
+        holds_pair=True,
+        has_one_kind=True,
+        has_one_size=True,
+        in_metres=True,
+        warnings=pair_warnings,
     ),
 )

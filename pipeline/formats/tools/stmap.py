@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,12 +10,13 @@ from ...errors import FileError
 from ..tool import MapWriter, Tool
 
 if TYPE_CHECKING:
+    from ....distortion.arrays import Array
     from ....distortion.maps.remapping import Maps
 
 _USAGE = "Read {0} as raw data into Nuke's STMap node (UV from red and green) or Blender's Map UV node."
 
 
-def write(maps: Maps, source_size: tuple[int, int], paths: list[Path]) -> None:
+def write(maps: Maps, source_size: tuple[int, int], paths: list[Path], matrices: Mapping[str, Array]) -> None:
     """The maps are converted in place, which halves the memory that a large one needs."""
     import numpy as np
 
@@ -31,7 +33,7 @@ def write(maps: Maps, source_size: tuple[int, int], paths: list[Path]) -> None:
     green /= height
     header = {"compression": OpenEXR.ZIP_COMPRESSION, "type": OpenEXR.scanlineimage, "camera_matrix": matrix}
     try:
-        OpenEXR.File(header, {"R": red, "G": green, "B": blue}).write(str(paths[0]))
+        OpenEXR.File({**header, **matrices}, {"R": red, "G": green, "B": blue}).write(str(paths[0]))
     except RuntimeError as error:
         raise OSError(str(error).rpartition('". ')[2].rstrip(".")) from None
 

@@ -26,13 +26,14 @@ def undistort_photo(undistorter: Undistorter, source: Path, target: Path) -> Ite
     photo, kind = read_photo(source), FORMATS[target.suffix.lower()]
     check_fits(photo.pixels, undistorter.size, kind, target)
     pixels, metadata = undistorter.apply(photo.pixels), Metadata()
+    orientation = 1 if undistorter.is_rectifying else photo.orientation
     if kind not in UNTAGGED_FORMATS:
-        metadata, lost = cut_to_fit(retagged(read_metadata(source), photo.orientation, undistorter), kind)
+        metadata, lost = cut_to_fit(retagged(read_metadata(source), orientation, undistorter), kind)
         if lost:
             yield f"{target} lacks the {' and '.join(lost)} of {source}, for which {kind} has no room."
         if tag := lens_model_in(metadata):
             yield f"{target} keeps the XMP tag {tag}, by which some programs would undistort it again."
-    elif photo.orientation != 1:
-        pixels = undo_orientation(pixels, _OPPOSITE_ORIENTATION.get(photo.orientation, photo.orientation))
+    elif orientation != 1:
+        pixels = undo_orientation(pixels, _OPPOSITE_ORIENTATION.get(orientation, orientation))
         yield turned_upright(target)
     write_file(target, encoded(pixels, metadata, kind))

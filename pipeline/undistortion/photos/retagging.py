@@ -35,7 +35,7 @@ def retagged(old: Metadata, orientation: int, undistorter: Undistorter) -> Metad
     longer_diagonal = math.hypot(width, height) / math.hypot(*old_size)
 
     new = replace(old, main=dict(old.main), exposure=dict(old.exposure))
-    if orientation != 1:
+    if orientation != 1 or (undistorter.is_rectifying and Tag.Orientation in new.main):
         new.main[Tag.Orientation] = orientation
     # For each tag: its name in XMP, and how its value changes.
     updates: dict[Tag, tuple[str, Callable[[Any], Any]]] = {

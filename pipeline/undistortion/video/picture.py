@@ -52,7 +52,7 @@ class PictureTrack:
         self.is_trimmed = (height, width) != map_x.shape
         self._resampler = FrameResampler(
             (map_x[:height, :width], map_y[:height, :width]),
-            undistorter.camera.image_size,
+            undistorter.source_size,
             undistorter.interpolation,
             layout,
             full_range=self._new_look.full_range,

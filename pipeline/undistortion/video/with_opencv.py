@@ -36,6 +36,7 @@ def undistort(
     with opened_video(source) as capture, replacing(target) as draft:
         layout, rate = _tag(capture, cv2.CAP_PROP_CODEC_PIXEL_FORMAT), capture.get(cv2.CAP_PROP_FPS)
         turn = _TURNS.get(round(capture.get(cv2.CAP_PROP_ORIENTATION_META)) % 360)
+        turn = None if undistorter.is_rectifying else turn
         codec = _CODECS[target.suffix.lower()]
         exact = layout in (_GREY, _DEEP_GREY) or _tag(capture, cv2.CAP_PROP_FOURCC).upper() == b"FFV1"
         if exact and target.suffix.lower() in (".mkv", ".avi"):

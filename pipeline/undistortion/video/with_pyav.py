@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -26,6 +27,8 @@ def undistort(
     """Write `target`, and yield what the user should know."""
     check_file(source, sys.maxsize)
     look, first = _first_frame(source)
+    if undistorter.is_rectifying:
+        look = replace(look, pixel_aspect=Fraction(1), display_matrix=None, rotation=0)
     size_warning = undistorter.check_size(source, (first.width, first.height))
     with _opened(source) as (reader, old), replacing(target) as draft:
         stated = _stated_frames(reader, old)
