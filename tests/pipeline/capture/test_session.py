@@ -19,17 +19,17 @@ class Sitting:
         self.session, self._clock = Session(Album(folder, None), tell=lambda line: None), count()
 
     def show(self, *pictures):
-        """A fifth of a second each. What became of the last."""
+        """A third of a second each. What became of the last."""
         for pixels in pictures:
             number = next(self._clock)
-            self.session.search(frame := Frame(pixels, number, number / 5))
+            self.session.search(frame := Frame(pixels, number, number / 3))
             if (reason := self.session.judge(frame)) is Reason.TAKEN:
                 self.session.take()
                 break
         return reason
 
     def hold(self, pixels):
-        return self.show(*[pixels] * 3)
+        return self.show(*[pixels] * 2)
 
 
 @pytest.fixture
@@ -39,12 +39,13 @@ def sitting(tmp_path):
 
 def test_a_photo_needs_a_still_sharp_board_in_a_new_pose(sitting, photos):
     assert sitting.show(np.full_like(photos[0], 128)) is Reason.NO_BOARD
-    assert sitting.show(*(np.roll(photos[0], 3 * step, axis=1) for step in range(5))) is Reason.MOVING
+    assert sitting.show(*(np.roll(photos[0], 4 * step, axis=1) for step in range(3))) is Reason.MOVING
     assert sitting.hold(cv2.GaussianBlur(photos[1], (0, 0), 2.2)) is Reason.BLURRED
     assert sitting.session.album.paths == []
     assert sitting.hold(photos[0]) is Reason.TAKEN
     assert sitting.hold(np.roll(photos[0], 5, axis=1)) is Reason.KNOWN
     assert sitting.hold(photos[1][:400]) is Reason.OTHER_SIZE
+    assert sitting.hold(photos[1]) is Reason.TAKEN
     assert sitting.hold(photo(*pose(0, board="12x9"), board="12x9")) is Reason.ANOTHER_BOARD
 
 

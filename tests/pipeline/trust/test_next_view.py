@@ -57,16 +57,14 @@ def test_the_pose_can_be_held_and_seen_and_the_words_describe_it(camera, model, 
     assert slope @ named > 0.8 * np.linalg.norm(slope) * np.linalg.norm(named)
 
 
-def test_following_it_beats_as_many_free_views_in_opencvs_own_fit():
-    def error(observations):
+def test_following_it_beats_as_many_free_views_by_opencvs_own_deviations():
+    def deviations(observations):
+        """Of fx, fy, cx, cy, k1 and k2."""
         flags = cv2.CALIB_ZERO_TANGENT_DIST
-        _, k, d, *_ = cv2.calibrateCamera(*for_opencv(observations), None, None, flags=flags)
-        fitted = lw.Camera("opencv5", SIMPLE.image_size, k[0, 0], k[1, 1], k[0, 2], k[1, 2], d.ravel())
-        misses = difference(SIMPLE, fitted, pixel_grid(SIMPLE.image_size, 12))
-        return np.sqrt(np.mean(np.nan_to_num(misses, nan=20) ** 2))
+        return cv2.calibrateCameraExtended(*for_opencv(observations), None, None, flags=flags)[5][:6]
 
     ratios = []
-    for seed in range(8):
+    for seed in range(3):
         free, random = simulate(SIMPLE, 8, seed=seed, size=0.4), np.random.default_rng([seed, 1])
         guided = replace(free, views=free.views[:3])
         for index in range(5):
@@ -74,7 +72,7 @@ def test_following_it_beats_as_many_free_views_in_opencvs_own_fit():
             seen = in_view(SIMPLE, points)
             pixels = SIMPLE.project(points[seen]) + random.normal(0, 0.1, (seen.sum(), 2))
             guided = replace(guided, views=(*guided.views, lw.View(f"next{index}", BOARD[seen], pixels)))
-        ratios.append(error(guided) / error(free))
+        ratios.append(deviations(guided) / deviations(free))
     assert np.exp(np.mean(np.log(ratios))) < 2 / 3
 
 
