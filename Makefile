@@ -5,7 +5,7 @@ FOLDERS := detection distortion viz pipeline
 # The benchmarks share the tests' simulated scenes.
 MEASURE := PYTHONPATH=tests $(BIN)/python
 
-.PHONY: setup demo test lint bench accuracy diagnosis paper
+.PHONY: setup demo test lint bench accuracy rigs diagnosis paper
 
 setup: $(VENV)/installed
 
@@ -41,6 +41,9 @@ accuracy: setup
 	$(MEASURE) benchmarks/accuracy.py
 	$(MEASURE) benchmarks/finding.py
 	$(MEASURE) benchmarks/guidance.py
+
+rigs: setup
+	$(MEASURE) benchmarks/rigs.py
 
 diagnosis: setup
 	$(MEASURE) benchmarks/diagnosis.py

@@ -9,7 +9,8 @@ import numpy as np
 from scipy.optimize import least_squares
 from scipy.spatial.transform import Rotation
 
-from lenswright.pipeline import calibrate
+from lenswright.detection import Observations, View
+from lenswright.pipeline import calibrate, calibrate_rig
 
 # Held-out error, and disagreement of the halves: the best of OpenCV 5.1, mrcal 2.5 and lensboy 4.0 on each
 # corner file, with its model picked in hindsight. Then the halves of release 1.0.
@@ -24,10 +25,20 @@ PEERS = {
     "dslr": (0.6641, 0.941, 1.137),
     "calibrel": (None, 0.077, 0.397),
 }
+# For each rig: the best held-out error of OpenCV 5.1, mrcal 2.2 and aniposelib 0.8, mrcal's baseline in mm
+# from the first camera to the last, and the size of a square.
+RIG_PEERS = {
+    "opencv": (0.1668, 99.7, "30mm"),
+    "fisheye": (0.4682, 109.5, "24.23mm"),
+    "stereopi": (0.1479, 57.6, "25mm"),
+    "sleap": (0.2026, 140.5, "24mm"),
+    "caliscope": (1.0557, 419.0, "54mm"),
+    "caliscope-pair": (0.8195, 1181.0, "54mm"),
+}
 
 
 def scorer(data, name):
-    """`truth`, `repeat` or `heldout`."""
+    """`truth`, `repeat`, `heldout` or `rigscore`."""
     tools = str(data.parent / "tools")
     if tools not in sys.path:
         sys.path.append(tools)
@@ -73,3 +84,19 @@ def frozen_errors(camera, views):
         )
         errors.extend(np.linalg.norm(misses(best.x), axis=1))
     return np.array(errors)
+
+
+def rig_score(data, name, **options):
+    """The mean error on held-out instants."""
+
+    def fit(instants, sizes):
+        views = [
+            [View(f"{k:04}", *seen[c]) for k, seen in enumerate(instants) if c in seen]
+            for c in range(len(sizes))
+        ]
+        rig = calibrate_rig(
+            [Observations(size, tuple(own)) for size, own in zip(sizes, views, strict=True)], **options
+        )
+        return [(c.project, c.unproject, rig.camera_from_reference[key]) for key, c in rig.cameras.items()]
+
+    return scorer(data, "rigscore").score(data / "rigs" / "corners" / name, fit)["mean"]

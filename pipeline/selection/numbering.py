@@ -93,6 +93,7 @@ class _Trial:
         self._by_point = by_board_points(corners, state) * np.sqrt(corners.precisions)
         self._present = State(tuple(faults)).points(corners, before=Stage.BOARD_POSE) - corners.board
         jacobians = self._linear.equations.jacobians
+        self._rows = [jacobian.dense[:, np.r_[jacobian.own, -1]] for jacobian in jacobians]
         self._ends = np.cumsum([len(jacobian.corners.weights) for jacobian in jacobians])
 
     def rises(self, instant: int, own: Indices, offsets: Array) -> Array:
@@ -104,7 +105,7 @@ class _Trial:
         for camera in np.unique(cameras):
             jacobian = self._linear.equations.jacobians[camera]
             first = self._ends[camera] - len(jacobian.corners.weights)
-            rows = as_matrix(jacobian.dense[:, :, own[cameras == camera] - first])
+            rows = as_matrix(self._rows[camera][:, :, own[cameras == camera] - first])
             change = changes[:, :, cameras == camera].reshape(len(offsets), -1)
             direct += ((2 * rows[:, -1] + change) * change).sum(axis=1)
             pulls[:, jacobian.own_columns] += change @ rows[:, jacobian.own]

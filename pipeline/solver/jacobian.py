@@ -84,11 +84,13 @@ class Jacobian:
     """Weighted rows for one camera's corners. Blocks that every corner feels are held densely.
 
     `dense` is (2, columns, corners): the instant's columns (`own`), the shared ones (`common`), then
-    the residual. `sparse` has a row for each u, then for each v.
+    the residual. `sparse` has a row for each u, then for each v. A `lean` Jacobian keeps only the products
+    that a step needs, and works its rows out anew for anything else.
     """
 
-    def __init__(self, sight: Sight, layout: Layout) -> None:
+    def __init__(self, sight: Sight, layout: Layout, lean: bool = False) -> None:
         self.corners = corners = sight.corners
+        self._sight, self._layout = sight, layout
         pixels, slopes, _ = differentiate(list(sight.blocks.values()), corners.board, sight)
         own: list[tuple[Block, Array]] = []
         common: list[tuple[Block, Array]] = []
@@ -106,14 +108,25 @@ class Jacobian:
         self.own, self.common = slice(len(self.own_columns)), slice(len(self.own_columns), -1)
 
         residuals = (pixels - corners.pixels)[:, None]
-        self.dense = np.concatenate([*(found for _, found in own + common), residuals], axis=1)
+        dense = np.concatenate([*(found for _, found in own + common), residuals], axis=1)
         if (corners.precisions != 1).any():
-            self.dense *= np.sqrt(corners.precisions)
+            dense *= np.sqrt(corners.precisions)
             # An outlier need have no image.
-            self.dense[:, :, ~corners.kept] = 0
-        self.grams = corners.runs.grams(self.dense)
+            dense[:, :, ~corners.kept] = 0
+        self._dense: Array | None = dense
+        self._kept_rows: Array | None = None
+        self.grams = corners.runs.grams(dense)
         self.sparse = _joined(few, corners.precisions) if few else None
+        if lean:
+            if few:
+                _ = self.own_by_sparse, self._all_sparse_products
+            self._dense = self._kept_rows = None
 
+    @property
+    def dense(self) -> Array:
+        return Jacobian(self._sight, self._layout).dense if self._dense is None else self._dense
+
+    @cached_property
     def own_by_sparse(self) -> Array:
         """(views, own columns, sparse columns): each view's products of the two."""
         assert self.sparse is not None
@@ -128,13 +141,12 @@ class Jacobian:
 
     def sparse_products(self, views: Indices | None) -> tuple[Array, Array]:
         """Over these views or all, the sparse columns' products with themselves and with the dense ones."""
+        if views is None:
+            return self._all_sparse_products
         assert self.sparse is not None
-        matrix, rows = self.sparse, self._rows
-        if views is not None:
-            chosen = self.corners.runs.corners_of(views)
-            u_and_v = np.concatenate([chosen, chosen + len(self.corners.weights)])
-            matrix, rows = matrix[u_and_v], rows[u_and_v]
-        return (matrix.T @ matrix).toarray(), np.asarray(matrix.T @ rows)
+        chosen = self.corners.runs.corners_of(views)
+        u_and_v = np.concatenate([chosen, chosen + len(self.corners.weights)])
+        return _products(self.sparse[u_and_v], self._rows[u_and_v])
 
     def residuals_after(self, shared: Array, own: Array) -> Array:
         """(2, corners) weighted residuals, to first order, after a step for each instant of both kinds."""
@@ -149,8 +161,20 @@ class Jacobian:
         return np.asarray(residuals)
 
     @cached_property
+    def _all_sparse_products(self) -> tuple[Array, Array]:
+        return _products(self.sparse, self._rows)
+
+    @property
     def _rows(self) -> Array:
-        return as_matrix(self.dense)
+        if self._dense is None:
+            return as_matrix(self.dense)
+        if self._kept_rows is None:
+            self._kept_rows = as_matrix(self._dense)
+        return self._kept_rows
+
+
+def _products(matrix: sparse.csr_array, rows: Array) -> tuple[Array, Array]:
+    return (matrix.T @ matrix).toarray(), np.asarray(matrix.T @ rows)
 
 
 def _joined(parts: list[tuple[Block, SparseSlopes]], weights: Array) -> sparse.csr_array:

@@ -11,6 +11,7 @@ all cameras that saw the instant. The cost of all this is linear in the instants
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -27,6 +28,9 @@ from .state import State
 
 # Keeps an instant's matrix invertible where its corners leave a direction free.
 _RELATIVE_LIFT, _ABSOLUTE_LIFT = 1e-12, 1e-30
+# Past so many corners, or entries of B, those arrays would be most of the memory. They are then worked out
+# in parts when needed, which takes longer.
+_MANY_CORNERS, _MANY_ENTRIES = 150_000, 4_000_000
 
 
 class NormalEquations:
@@ -34,7 +38,8 @@ class NormalEquations:
 
     def __init__(self, corners: Corners, state: State) -> None:
         self.corners, self.state = corners, state
-        self.jacobians = [Jacobian(sight, state.layout) for sight in state.sights(corners)]
+        lean = len(corners.weights) > _MANY_CORNERS
+        self.jacobians = [Jacobian(sight, state.layout, lean) for sight in state.sights(corners)]
         count, size = corners.instant_count, state.layout.instant.size
         self.own = np.zeros((count, size, size))
         """A."""
@@ -56,12 +61,19 @@ class NormalEquations:
     @cached_property
     def coupling(self) -> Array:
         """B: (instants, own values, shared values)."""
-        coupling = np.zeros((*self.own_gradients.shape, self.state.layout.shared.size))
+        return self.coupling_of(np.arange(self.corners.instant_count))
+
+    def coupling_of(self, instants: Indices) -> Array:
+        layout, places = self.state.layout, np.full(self.corners.instant_count, -1)
+        places[instants] = np.arange(len(instants))
+        coupling = np.zeros((len(instants), layout.instant.size, layout.shared.size))
         for jacobian in self.jacobians:
-            rows = jacobian.corners.instants[:, None, None], jacobian.own_columns[:, None]
-            coupling[*rows, jacobian.common_columns] += jacobian.grams[:, jacobian.own, jacobian.common]
+            own = places[jacobian.corners.instants]
+            views = slice(None) if own.min() >= 0 else own >= 0
+            rows = own[views, None, None], jacobian.own_columns[:, None]
+            coupling[*rows, jacobian.common_columns] += jacobian.grams[views, jacobian.own, jacobian.common]
             if jacobian.sparse is not None:
-                coupling[*rows, jacobian.sparse_columns] += jacobian.own_by_sparse()
+                coupling[*rows, jacobian.sparse_columns] += jacobian.own_by_sparse[views]
         return coupling
 
     def shared(self, instants: Indices | None = None) -> tuple[Array, Array]:
@@ -102,22 +114,23 @@ class Elimination:
     def at(cls, corners: Corners, state: State) -> Elimination:
         return cls(NormalEquations(corners, state))
 
-    @cached_property
-    def followers(self) -> Array:
-        """A⁻¹ B."""
-        return self.inverses @ self.equations.coupling
-
     def instant_steps(self, shared: Array | None = None) -> Array:
         """(instants, size): the best step of each, given one step of the shared values, or one for each."""
-        return self._steps if shared is None else self._steps - (self.followers @ shared[..., None])[:, :, 0]
+        if shared is None:
+            return self._steps
+        steps = self._steps.copy()
+        for part, _, followers in self._couplings():
+            steps[part] -= (followers @ (shared if shared.ndim == 1 else shared[part])[..., None])[:, :, 0]
+        return steps
 
     def reduced(self, instants: Indices | None = None) -> Quadratic:
         """These instants' cost, or all, against the shared values alone, without the prior on those."""
         matrix, gradient = self.equations.shared(instants)
+        for part, coupling, followers in self._couplings(instants):
+            rows = coupling.reshape(-1, len(gradient))
+            matrix -= rows.T @ followers.reshape(rows.shape)
+            gradient += self._steps[part].ravel() @ rows
         chosen = slice(None) if instants is None else instants
-        coupling = self.equations.coupling[chosen].reshape(-1, len(gradient))
-        matrix -= coupling.T @ self.followers[chosen].reshape(coupling.shape)
-        gradient += self._steps[chosen].ravel() @ coupling
         return Quadratic(matrix, gradient, float((self.costs - self.gains)[chosen].sum()))
 
     def posterior(self) -> Quadratic:
@@ -130,6 +143,22 @@ class Elimination:
         weighted = np.hstack([jacobian.residuals_after(shared, own) for jacobian in self.equations.jacobians])
         precisions = np.where(self.corners.kept, self.corners.precisions, 1)
         return np.asarray(np.hypot(*weighted) / np.sqrt(precisions))
+
+    def _couplings(self, instants: Indices | None = None) -> Iterator[tuple[Indices | slice, Array, Array]]:
+        """These instants or all, in parts, each with its B and A⁻¹ B."""
+        at_once = 1 + _MANY_ENTRIES // max(self._steps.shape[1] * self.state.layout.shared.size, 1)
+        if at_once >= len(self._steps):
+            chosen = slice(None) if instants is None else instants
+            yield chosen, self.equations.coupling[chosen], self._followers[chosen]
+            return
+        instants = np.arange(len(self._steps)) if instants is None else instants
+        for part in np.array_split(instants, math.ceil(len(instants) / at_once)):
+            coupling = self.equations.coupling_of(part)
+            yield part, coupling, self.inverses[part] @ coupling
+
+    @cached_property
+    def _followers(self) -> Array:
+        return self.inverses @ self.equations.coupling
 
 
 def shared_prior(state: State) -> Quadratic:

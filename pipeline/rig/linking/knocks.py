@@ -79,6 +79,7 @@ def _knock_of(seen: Sightings, gaps: Gaps, camera: int) -> tuple[float, Knock] |
     for side in (is_after, ~is_after):
         own, other = float(np.median(within[side])), float(np.median(across[side]))
         is_clear = other > max(_CLEARLY * usual, _LEAST_PIXELS)
+        is_clear &= len(np.unique(moments[side & (within < across)])) >= _FEWEST_MOMENTS
         if not is_clear or own > max(_STEADY * usual, _NOT_LINEAR * other):
             return None
     later = int((distinct >= start).sum())

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,16 +12,14 @@ from ....detection import Finding
 from ....detection.observations import Severity
 from ....detection.sets.consistency import listed
 from ...record import FittedEffect
-from ...solver.blocks.lens import CX, CY, FX, SENSOR, Sensor
 from ...solver.blocks.poses import inverted
-from ...solver.normal import Elimination
 from ...summary import two_digits
 from ...trust.checks.changes import NOTICEABLE
-from ...trust.checks.fit import misfits
 from ..fitting.recipe import RigOutcome
 from ..linking.knocks import find_knock
 from ..linking.tree import shared_counts, strongest_links
 from ..record import Mount
+from .given_lenses import fault_of_lens
 from .instants import Agreement
 from .uncertainty import RigErrors
 
@@ -34,8 +32,6 @@ _LOOSE, _UNRELATED = 1e-3, 5e-3
 # Deviations of a baseline, as shares of it. Of cameras that all but coincide, a baseline counts as at least
 # the third share of the boards' distance.
 _UNCERTAIN, _UNDETERMINED, _SHORTEST = 0.01, 0.1, 0.05
-# A known lens is off if the rig would move it by this many deviations, and this share of the diagonal.
-_SURELY, _MATERIAL = 4.0, 2e-3
 _LEFT, _RIGHT = (
     re.compile(rf"(?<![a-z])({side[0]}|(cam|camera)?{side}(cam|camera|eye)?)(?![a-z])", re.I)
     for side in ("left", "right")
@@ -162,17 +158,8 @@ def baselines(facts: RigFacts) -> Iterator[Finding]:
 
 
 def known_lenses(facts: RigFacts) -> Iterator[Finding]:
-    """A lens that is held is still checked: against a free one, and by where the rig would move it."""
     for camera, (given, alone) in enumerate(zip(facts.outcome.given, facts.outcome.cameras, strict=True)):
-        if given.lens is None:
-            continue
-        cause = _pull_on_lens(facts, camera)
-        if alone.examined:
-            free = alone.examined.survey
-            ours, theirs = alone.solo.state.rms(alone.solo.corners), free.reference.rms(free.corners)
-            if not cause and misfits(ours, 2 * theirs):
-                cause = f"its RMS is {ours:.2f} px where a free lens has {theirs:.2f}"
-        if cause:
+        if given.lens and (cause := fault_of_lens(facts.errors.joint, camera, alone)):
             yield Finding(
                 "lens_disagrees",
                 f"The lens that was given for {given.name} does not suit these photos: {cause}. Check that "
@@ -209,29 +196,6 @@ def unit(facts: RigFacts) -> Iterator[Finding]:
             "Measure a square, and give it as in --square 25mm.",
             "note",
         )
-
-
-def _pull_on_lens(facts: RigFacts, camera: int) -> str | None:
-    joint = facts.errors.joint
-    sensor = joint.state.find(SENSOR, camera)
-    assert isinstance(sensor, Sensor)
-    sensor = replace(sensor, held=False, aspect_held=True)
-    state = joint.state.having(sensor)
-    cost, own = Elimination.at(joint.corners, state).posterior(), state.layout.shared[sensor.key]
-    change = sensor.directions @ cost.step()[own]
-    deviations = np.sqrt(
-        (sensor.directions @ cost.inverse[own, own] @ sensor.directions.T).diagonal() * facts.errors.noise
-    )
-    diagonal = float(np.hypot(*joint.corners.image_sizes[camera]))
-    # A change of fx moves the image's corners by this much.
-    pixels = np.abs(change) * np.where(np.arange(len(change)) < CX, diagonal / 2 / sensor.fx, 1)
-    is_off = (np.abs(change) > _SURELY * deviations) & (pixels > _MATERIAL * diagonal)
-    wanted = [
-        f"{sensor.names[i]} {sensor.values[i] + change[i]:.1f}, not {sensor.values[i]:.1f}"
-        for i in (FX, CX, CY)
-        if is_off[i]
-    ]
-    return f"they ask for {'; '.join(wanted)}" if wanted else None
 
 
 CHECKS = (pairing, knocks, disagreement, links, baselines, known_lenses, swap, unit)

@@ -9,6 +9,7 @@ from scenes import flat_board
 
 from lenswright.pipeline.effects.board import ripples
 from lenswright.pipeline.effects.effect import Scene
+from lenswright.pipeline.effects.lag import Lag
 from lenswright.pipeline.effects.pupil import PupilShift
 from lenswright.pipeline.effects.registry import proposals
 from lenswright.pipeline.effects.remainder import remainders
@@ -16,6 +17,7 @@ from lenswright.pipeline.effects.shutter import SPIN
 from lenswright.pipeline.effects.wander import Trend, wandering
 from lenswright.pipeline.options import FitOptions
 from lenswright.pipeline.selection.correction import empty_field
+from lenswright.pipeline.solver import normal
 from lenswright.pipeline.solver.blocks.base import Prior, Scope
 from lenswright.pipeline.solver.normal import Elimination, shared_prior
 
@@ -27,6 +29,10 @@ def spreads(prior):
     return prior.spread * (1 if prior.scales is None else prior.scales[:, None])
 
 
+def weights_of(corners):
+    return corners.weights * np.repeat(corners.camera_weights[corners.cameras], corners.runs.counts)
+
+
 def extra_blocks(corners, state):
     """Every effect, but for a turn about the board's middle, whose slope against the points is neglected."""
     scene = Scene(corners, state, FitOptions(shutter="rolling"))
@@ -36,7 +42,9 @@ def extra_blocks(corners, state):
     trend = Trend.of(drift, np.linspace(0, 1, 2 * INSTANTS).reshape(-1, 2))
     odd_zoom = replace(zoom, prior=Prior(np.eye(1), 0.01, mean=0.002, scales=np.arange(1.0, INSTANTS + 1)))
     pupil = PupilShift(values=np.zeros(2), prior=Prior(np.eye(2), 0.01, mean=0.002))
-    return *blocks, odd_zoom, replace(drift, camera=1), trend, pupil, ripples(corners.drawing.points / 3)
+    velocities = np.linspace(-0.1, 0.2, 6 * INSTANTS).reshape(-1, 6)
+    lag = Lag(values=np.zeros(1), velocities=velocities, camera=1, prior=Prior(np.eye(1), 0.3))
+    return *blocks, lag, odd_zoom, replace(drift, camera=1), trend, pupil, ripples(corners.drawing.points / 3)
 
 
 @pytest.fixture(scope="module", params=[True, False], ids=["skew", "square-pixels"])
@@ -48,6 +56,7 @@ def problem(stereo, request):
         weights=rng.uniform(0.2, 1, rig.corners.weights.shape)
         * (rng.random(rig.corners.weights.shape) > 0.05),
         anchored=np.arange(len(rig.corners)) != 1,
+        camera_weights=np.array([1.0, 0.3]),
     )
     state = rig.start.having(replace(rig.start.sensor, aspect_held=not request.param))
     state = state.having(empty_field(corners.by_camera()[0], state), *extra_blocks(corners, state))
@@ -68,7 +77,7 @@ def problem(stereo, request):
             for b in sorted(at.blocks, key=lambda b: b.scope is Scope.INSTANT)
             if b.prior
         ]
-        return np.concatenate([at.residuals(corners) * np.sqrt(corners.weights), *beliefs], axis=None)
+        return np.concatenate([at.residuals(corners) * np.sqrt(weights_of(corners)), *beliefs], axis=None)
 
     slopes = np.transpose([(residuals(s) - residuals(-s)) / 2e-6 for s in 1e-6 * np.eye(own + shared)])
     return SimpleNamespace(
@@ -95,7 +104,7 @@ def test_the_instants_follow_a_shared_step_to_their_least_squares(problem):
     after = problem.residuals + problem.by_shared @ step
     own = -np.linalg.lstsq(problem.by_own, after, rcond=None)[0]
     np.testing.assert_allclose(problem.linear.instant_steps(step).ravel(), own, atol=1e-6)
-    weights, kept = problem.corners.weights, problem.corners.kept
+    weights, kept = weights_of(problem.corners), problem.corners.kept
     weighted = (after + problem.by_own @ own)[: 2 * len(weights)].reshape(2, -1)
     errors = problem.linear.errors_after(np.tile(step, (INSTANTS, 1)))
     np.testing.assert_allclose(errors[kept], np.hypot(*weighted)[kept] / np.sqrt(weights[kept]), atol=1e-4)
@@ -109,3 +118,16 @@ def test_a_fold_is_the_problem_of_its_own_instants(problem):
     np.testing.assert_allclose(ours.matrix, alone.matrix, atol=1e-9 * scale)
     np.testing.assert_allclose(ours.gradient, alone.gradient, atol=1e-9 * scale)
     assert ours.cost == pytest.approx(alone.cost)
+
+
+@pytest.mark.parametrize("fold", [None, np.array([0, 1, 3])])
+def test_a_large_problem_is_worked_out_in_parts_with_the_same_result(problem, monkeypatch, fold):
+    steps = np.random.default_rng(1).normal(0, 1e-3, (INSTANTS, problem.by_shared.shape[1]))
+    whole, errors = problem.linear.reduced(fold), problem.linear.errors_after(steps)
+    monkeypatch.setattr(normal, "_MANY_CORNERS", 0)
+    monkeypatch.setattr(normal, "_MANY_ENTRIES", 0)
+    linear = Elimination.at(problem.corners, problem.state)
+    parts, scale = linear.reduced(fold), np.abs(whole.matrix).max()
+    np.testing.assert_allclose(parts.matrix, whole.matrix, atol=1e-9 * scale)
+    np.testing.assert_allclose(parts.gradient, whole.gradient, atol=1e-9 * scale)
+    np.testing.assert_allclose(linear.errors_after(steps), errors, atol=1e-9)
