@@ -6,7 +6,12 @@ from pathlib import Path
 
 from ..files import Pathish, checked_path, write_file
 from ..formats.rig_file import rig_to_json
+from ..summary import as_html, as_repr
 from .record import RigRecord
+from .summary import rig_summary
+
+# More would push the cameras off the screen.
+_FINDINGS_IN_REPR = 2
 
 
 class RigCalibration(RigRecord):
@@ -49,3 +54,9 @@ class RigCalibration(RigRecord):
         """
         file = Path(checked_path(path, "save"))
         write_file(file, rig_to_json(self, file.parent))
+
+    def __repr__(self) -> str:
+        return as_repr("Rig", rig_summary(self, told=self.findings[_FINDINGS_IN_REPR:]))
+
+    def _repr_html_(self) -> str:
+        return as_html("Rig", rig_summary(self))
