@@ -17,15 +17,18 @@ Frames = dict[str, dict[int, Shot]]
 """For each camera, its frames by tick."""
 
 
-def choose_instants(frames: Frames) -> Frames:
-    """The same ticks in every camera, also where it shows no board or a blurred one, which is left out."""
+def choose_instants(frames: Frames, *, keep_all: bool = False) -> Frames:
+    """The same ticks in every camera, also where it shows no board or a blurred one, which is left out.
+
+    `keep_all` is for consecutive frames, from which the fit can tell how far one camera lags behind another.
+    """
     seen = {camera: {t: s for t, s in own.items() if s.sightings} for camera, own in frames.items()}
     usable = {
         camera: set(compress(own, are_sharp(list(own.values())))) if own else set()
         for camera, own in seen.items()
     }
     _admit_blurred_links(seen, usable)
-    chosen: set[int] = set()
+    chosen: set[int] = set().union(*usable.values()) if keep_all else set()
     links = max(_FEWEST_LINKS, MAX_FRAMES // max(1, len(frames) - 1))
     # The weakest links choose first, and what they choose counts for the others too.
     for pair in sorted(combinations(frames, 2), key=lambda pair: len(usable[pair[0]] & usable[pair[1]])):

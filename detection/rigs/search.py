@@ -87,7 +87,9 @@ class RigSearch:
         shots = {camera: list(self._stills[camera]) for camera in self._footage if camera not in self.blind()}
         instants: dict[str, dict[str, str]] = {camera: {} for camera in shots}
         for take in self.takes:
-            for camera, own in choose_instants(self._frames_by_tick(take, shots)).items():
+            for camera, own in choose_instants(
+                self._frames_by_tick(take, shots), keep_all=take.is_short
+            ).items():
                 shots[camera] += own.values()
                 instants[camera] |= {shot.name: take.label(tick) for tick, shot in own.items()}
         for camera, own_shots in shots.items():

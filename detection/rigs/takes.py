@@ -58,6 +58,11 @@ class Take:
             return False
         return spread * max(lengths) > 1 / 2  # Otherwise they never drift to another frame.
 
+    @property
+    def is_short(self) -> bool:
+        """Whether every frame is searched."""
+        return all(stretch_of(len(self._span(camera))) == 1 for camera in self.clips)
+
     def rate(self, camera: str) -> float:
         """Frames in a second, the same for all cameras that are paired by frame number."""
         clip = self.clips[camera] if self.is_paired_by_time else next(iter(self.clips.values()))

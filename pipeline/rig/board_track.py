@@ -11,6 +11,7 @@ from scipy.interpolate import CubicSpline
 from scipy.spatial.transform import Rotation
 
 from ...detection import Observations, View
+from ...detection.inputs.video import stretch_of
 from ...detection.targets.registry import parse_target
 from ...distortion import Camera
 from ...distortion.arrays import Array
@@ -21,8 +22,10 @@ FEWEST_INSTANTS = 10
 _FEWEST_CORNERS = 6
 # Of the instants. The rest may be blurred, or have a pose that is tilted the wrong way.
 _TRUSTED_SHARE = 0.8
-# Between frames that are further apart than this many usual steps, the board was out of sight.
-_LONGEST_GAP = 2.5
+# Pixels of mismatch that a stretch of 100% counts as. For free, it would make any two short arcs agree.
+_STRETCH_COST = 1.0
+# In stretches. Each gives one frame, from anywhere in it.
+_LONGEST_GAP = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,16 +37,23 @@ class Track:
     """(n, 3) in the camera's frame."""
     focal: float
     board_size: float
+    longest_gap: float
+    """In frames. Between any that are further apart, the board was out of sight."""
 
-    def at(self, frames: Array, *, exactly: bool = False) -> Array:
-        """(n, 3), and NaN where it is not known. Unless `exactly`, it is interpolated between frames."""
-        after = np.searchsorted(self.frames, frames).clip(1, len(self.frames) - 1)
-        start, stop = self.frames[after - 1], self.frames[after]
-        known = (frames == start) | (frames == stop)
-        if not exactly:
-            longest = _LONGEST_GAP * np.percentile(np.diff(self.frames), 75)
-            known |= (start < frames) & (frames < stop) & (stop - start <= longest)
+    def at(self, frames: Array) -> Array:
+        """(n, 3), and NaN for a frame that was not searched or does not show the board."""
+        return np.where(np.isin(frames, self.frames)[:, None], self._spline(frames), np.nan)
+
+    def between(self, frames: Array) -> Array:
+        """As `at`, but interpolated wherever the board stayed in sight."""
+        steps = np.diff(self.frames)
+        before = np.searchsorted(self.frames, frames).clip(1, len(steps)) - 1
+        within = (self.frames[0] <= frames) & (frames <= self.frames[-1])
+        known = (within & (steps[before] <= self.longest_gap)) | np.isin(frames, self.frames)
         return np.where(known[:, None], self._spline(frames), np.nan)
+
+    def speeds(self, frames: Array) -> Array:
+        return np.asarray(np.linalg.norm(self._spline(frames, 1), axis=1))
 
     @cached_property
     def _spline(self) -> CubicSpline:
@@ -56,8 +66,11 @@ class Track:
         return np.asarray((distances / self.focal) ** 2 * (np.eye(3) + along))
 
 
-def track_of(seen: Observations, camera: Camera) -> Track | None:
-    """`seen` is in squares. Views of a part of a plain board do not tell where its middle is."""
+def track_of(seen: Observations, camera: Camera, length: int) -> Track | None:
+    """`seen` is of a video of that `length`, in squares.
+
+    Views of a part of a plain board do not tell where its middle is.
+    """
     points = parse_target(str(seen.board)).points()
     middle, size = points.mean(axis=0), float(np.ptp(points, axis=0).max())
     views = [v for v in seen.views if v.frame is not None and (v.anchored or len(v.pixels) == len(points))]
@@ -67,7 +80,13 @@ def track_of(seen: Observations, camera: Camera) -> Track | None:
     if len(found) < FEWEST_INSTANTS:
         return None
     frames = sorted(found, key=lambda frame: frame or 0)
-    return Track(np.array(frames, float), np.array([found[frame] for frame in frames]), camera.fx, size)
+    return Track(
+        np.array(frames, float),
+        np.array([found[frame] for frame in frames]),
+        camera.fx,
+        size,
+        _LONGEST_GAP * stretch_of(length),
+    )
 
 
 def mismatch(first: Track, here: Array, second: Track, there: Array) -> float:
@@ -76,21 +95,30 @@ def mismatch(first: Track, here: Array, second: Track, there: Array) -> float:
     if known.sum() < FEWEST_INSTANTS:
         return np.inf
     here, there = here[known], there[known]
-    centred = here - here.mean(axis=0)
-    left, _, right = np.linalg.svd((there - there.mean(axis=0)).T @ centred)
-    turn = left @ right
+    centred, moved = here - here.mean(axis=0), there - there.mean(axis=0)
+    turn = _best_rotation(centred, moved)
     covariances = turn @ first.covariances(here) @ turn.T + second.covariances(there)
     whiten = np.linalg.inv(np.linalg.cholesky(covariances))
-    # Affine, not rigid, since a quick fit's focal length may be off, which stretches its depths.
+    # What the rotation leaves is fitted by an affine map: a quick fit's focal length may be off, which
+    # stretches its depths.
     homogeneous = np.column_stack([centred, np.ones(len(here))])
     design = np.einsum("nij,nk->nijk", whiten, homogeneous).reshape(len(here), 3, 12)
-    target = np.einsum("nij,nj->ni", whiten, there)
+    target = np.einsum("nij,nj->ni", whiten, moved - centred @ turn.T)
+    kept = round(_TRUSTED_SHARE * len(here))
+    ridge = 3 * kept * np.square(_STRETCH_COST * np.tile([1, 1, 1, 0], 3))
     trusted = np.arange(len(here))
     for _ in range(2):
-        affine = np.linalg.lstsq(design[trusted].reshape(-1, 12), target[trusted].ravel(), rcond=None)[0]
+        rows = design[trusted].reshape(-1, 12)
+        affine = np.linalg.solve(rows.T @ rows + np.diag(ridge), rows.T @ target[trusted].ravel())
         squares = np.square(design @ affine - target).sum(axis=1)
-        trusted = np.argsort(squares)[: round(_TRUSTED_SHARE * len(here))]
-    return float(np.sqrt(squares[trusted].sum() / (3 * len(trusted) - 12)))
+        trusted = np.argsort(squares)[:kept]
+    return float(np.sqrt((squares[trusted].sum() + ridge @ affine**2) / (3 * kept - 12)))
+
+
+def _best_rotation(points: Array, others: Array) -> Array:
+    """Kabsch's solution. SciPy's warns when the board moves along a line, which does no harm here."""
+    left, _, right = np.linalg.svd(others.T @ points)
+    return np.asarray((left * [1, 1, np.linalg.det(left @ right)]) @ right)
 
 
 def travel(track: Track, middles: Array) -> float:
