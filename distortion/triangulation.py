@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .arrays import DIFFERENCE_STEP, Array
 from .camera import Camera
@@ -35,7 +36,7 @@ class _Sightings:
     axes: Array
     """(cameras, n, 3, 4): takes (1, two steps across d, w) to each camera's ray."""
 
-    def of(self, chosen: Array) -> _Sightings:
+    def of(self, chosen: NDArray[np.intp]) -> _Sightings:
         return _Sightings(self.cameras, self.rotations, self.pixels[:, chosen], self.axes[:, chosen])
 
     def rays(self, values: Array) -> Array:
@@ -53,7 +54,7 @@ def triangulate(cameras: Sequence[Camera], camera_from_reference: Array, pixels:
     rotations = camera_from_reference[:, :3, :3]
     centres = -np.einsum("cji,cj->ci", rotations, camera_from_reference[:, :3, 3])
     rays = np.array([camera.unproject(own) for camera, own in zip(cameras, pixels, strict=True)]) @ rotations
-    seen = np.isfinite(rays).all(axis=-1)
+    seen = np.asarray(np.isfinite(rays).all(axis=-1))
     first = seen.argmax(axis=0)
     origins, directions = centres[first], rays[first, np.arange(len(first))]
 
@@ -64,9 +65,9 @@ def triangulate(cameras: Sequence[Camera], camera_from_reference: Array, pixels:
     axes = np.stack(np.broadcast_arrays(directions, *_across(directions), offsets), axis=-1)
     sightings = _Sightings(cameras, rotations, np.where(seen[..., None], pixels, np.nan), axes)
 
-    values = np.zeros((len(first), 3))
-    values[:, 2] = _inverse_distances(rays, directions, offsets)
-    values = _refined(sightings, values)
+    start = np.zeros((len(first), 3))
+    start[:, 2] = _inverse_distances(rays, directions, offsets)
+    values = _refined(sightings, start)
 
     fitted = sightings.rays(values)
     is_ahead = (np.sum(fitted * rays, axis=-1) > 0) | ~seen
@@ -92,7 +93,7 @@ def _inverse_distances(rays: Array, directions: Array, offsets: Array) -> Array:
 def _refined(sightings: _Sightings, values: Array) -> Array:
     """Gauss-Newton on each point's pixel errors. NaN for a point that one of its cameras cannot image."""
     errors = sightings.errors(values)
-    is_imaged = np.isfinite(errors).all(axis=1)
+    is_imaged = np.asarray(np.isfinite(errors).all(axis=1))
     values = np.where(is_imaged[:, None], values, np.nan)
     active, lengths = np.flatnonzero(is_imaged), np.ones((len(values), 1))
     for _ in range(_MOST_STEPS):

@@ -104,6 +104,6 @@ def _overlap(pair: Sequence[_Footprint], plane: EpipolarPlane) -> bool:
     for own in pair:
         points = np.empty((_LINES, _POINTS_ON_LINE, 2))
         points[..., across] = np.linspace(lowest, highest, _LINES)[:, None]
-        points[..., along] = np.linspace(*own.bounds[:, along], _POINTS_ON_LINE)
+        points[..., along] = np.linspace(own.bounds[0, along], own.bounds[1, along], _POINTS_ON_LINE)
         places.append(np.ma.masked_array(np.sign(plane.offset) * points[..., along], ~own.holds(points)))
     return bool(np.ma.filled(places[0].max(axis=1) > places[1].min(axis=1), False).any())

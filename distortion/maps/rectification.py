@@ -83,7 +83,7 @@ class Rectification:
         """OpenCV's Q: from (u, v, disparity, 1) to a homogeneous point in the first rectified frame."""
         (focal, _, cx), (_, _, cy), _ = next(iter(self.cameras.values())).matrix
         inverse_depth = np.array([0, 0, 1, -self.disparity_at_infinity]) / self.offset
-        return np.array([[1, 0, 0, -cx], [0, 1, 0, -cy], [0, 0, 0, focal], inverse_depth]) + 0.0
+        return np.array([[1, 0, 0, -cx], [0, 1, 0, -cy], [0, 0, 0, focal], inverse_depth])
 
     def opencv_matrices(self) -> dict[str, Array]:
         """What `cv2.stereoRectify` returns, by its names."""

@@ -173,7 +173,7 @@ def _export_rig(rig: "Rig", file: Path, output: str, format_name: str, request: 
             for content, group in files.items():
                 purpose = f"{'rectify' if content == 'undistort' else content} the images of {name}"
                 _say_written(group, purpose, messages.usage(writer, group))
-    for warning in rig_messages.rig_warnings(writer, done, request.framing):
+    for warning in rig_messages.rig_warnings(rig, writer, done, request.framing):
         warn(warning)
 
 

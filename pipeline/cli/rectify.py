@@ -19,7 +19,8 @@ def rectify(
         list[str],
         typer.Argument(
             metavar="INPUT...",
-            help="For each camera a folder, glob, photo or video, perhaps as NAME=INPUT; or one that holds both.",
+            help="For each camera a folder, glob, photo or video, perhaps as NAME=INPUT; or one that holds "
+            "both.",
         ),
     ],
     output: Annotated[
@@ -65,9 +66,10 @@ def rectify(
     for name, source in sources.items():
         if source.label.casefold() != name.casefold():
             warn(
-                f"The input {source.label} is taken for the camera {name}, by its order. To choose, write {name}=INPUT."
+                f"The input {source.label} is taken for the camera {name}, by its order. "
+                f"To choose, write {name}=INPUT."
             )
-    for warning in rig_messages.rectification_warnings(rectified, framing):
+    for warning in rig_messages.rectification_warnings(stereo, rectified, framing):
         warn(warning)
     if any(job.kind == "video" for job in planned) and not has_pyav():
         warn(WITHOUT_PYAV)

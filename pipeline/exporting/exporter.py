@@ -81,9 +81,10 @@ def export(
     name: str | None = None,
     pair: Sequence[str] | None = None,
 ) -> Export | RigExport:
-    """Write undistortion maps, or the camera in another tool's format. A rig gives rectifying maps, or poses too.
+    """Write undistortion maps, or the camera or rig in another tool's format.
 
     Maps carry any model exactly. A model that a camera format lacks is refitted, so look at the `error`.
+    A rig's maps rectify a pair of its cameras, and its camera files hold their poses.
 
     Args:
         calibration: A calibration, whose corners say where a refit matters, a bare camera, or a rig.

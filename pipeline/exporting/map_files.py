@@ -15,7 +15,7 @@ from ..formats.tool import MapWriter
 def write_maps(
     view: FlatView, writer: MapWriter, files: Mapping[str, list[Path]], matrices: Mapping[str, Array]
 ) -> dict[str, float]:
-    """`files` are by direction, and each also gets the `matrices`. Returns the valid share of each direction."""
+    """`files` are by direction, and also get the `matrices`. Returns each direction's valid share."""
     valid_shares = {}
     # No file takes its place until all are complete, so old and new maps are never mixed.
     with ExitStack() as stack:

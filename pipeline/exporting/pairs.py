@@ -5,7 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from statistics import mode
 
+import numpy as np
+
 from ...distortion import Rig
+from ...distortion.maps.epipolar_plane import epipolar_plane
 from ...distortion.maps.framing import Framing
 from ...distortion.maps.rectification import Rectification, checked_pair, rectify
 from ..rig.record import RigRecord
@@ -23,6 +26,12 @@ def rectified_as_shown(
 ) -> Rectification:
     names = checked_pair(rig, pair)
     return rectify(rig, names, framing, size=size, fov=fov, quarter_turns=shown_turns(rig, names[0]))
+
+
+def runs_forwards(rig: Rig, first: str, second: str) -> bool:
+    """Whether `second` would be rectified to the right of `first`, or below it."""
+    second_from_first = rig.camera_from_reference[second] @ np.linalg.inv(rig.camera_from_reference[first])
+    return epipolar_plane(second_from_first, (first, second), shown_turns(rig, first)).offset > 0
 
 
 def shown_turns(rig: Rig, name: str) -> int:

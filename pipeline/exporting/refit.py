@@ -115,7 +115,8 @@ def closest_camera(
             fit = partial(_closest_in, model, camera, holds_skew=model in with_skew)
             if (found := fit(coarse, fine, None if on_angle else simpler)) is None:
                 continue
-            (closest, error), turn = found, np.eye(3)
+            closest, error = found
+            turn: Array = np.eye(3)
             simpler = simpler if on_angle else closest
             if may_turn and error.largest >= _NEGLIGIBLE:
                 tried = best_turn(closest, _within_reach(coarse, model))

@@ -13,6 +13,7 @@ from ...distortion.maps.rectification import Rectification
 from ..formats.tool import MapWriter, RigWriter
 from ..rig.record import NO_UNIT
 from . import messages
+from .pairs import runs_forwards
 from .rig_exporter import RigExport
 
 
@@ -25,17 +26,21 @@ def describe_rectification(pair: Rectification, unit: str | None) -> str:
     return (
         f"Rectified pair: {width}x{height}, focal length {focal:.3f}, baseline {abs(pair.offset):.5g} "
         f"{unit or NO_UNIT}. A point keeps its {line}.\n"
-        f"Its depth is {focal * pair.offset:.6g} / {disparity}, where d is its {coordinate} in {first} less that in {second}."
+        f"Its depth is {focal * pair.offset:.6g} / {disparity}, "
+        f"where d is its {coordinate} in {first} less that in {second}."
     )
 
 
-def rectification_warnings(pair: Rectification, framing: str) -> Iterator[str]:
+def rectification_warnings(rig: Rig, pair: Rectification, framing: str) -> Iterator[str]:
     first, second = pair.cameras
     if pair.offset < 0:
         side = "to the left of" if pair.axis == 0 else "above"
+        # Cameras that are upside down to each other each have the other on the same side.
+        helps = runs_forwards(rig, second, first)
+        remedy = f"give --pair {second},{first}" if helps else "turn both images by 180° for the matcher"
         yield (
-            f"{second} stands {side} {first}, so disparities are negative, which most stereo matchers do not "
-            f"search. For positive ones, give --pair {second},{first}."
+            f"{second} stands {side} {first}, so disparity falls as a point comes nearer. Most stereo "
+            f"matchers expect the opposite; for that, {remedy}."
         )
     widest = [
         in_photo(own.camera, own.camera.project(cone(WIDEST) @ own.rotation)) for own in pair.cameras.values()
@@ -55,12 +60,12 @@ def describe_lenses(source: Rig, writer: RigWriter, done: RigExport) -> Iterator
         yield f"Lengths are in {done.rig.unit}."
 
 
-def rig_warnings(writer: MapWriter | RigWriter, done: RigExport, framing: str) -> Iterator[str]:
+def rig_warnings(source: Rig, writer: MapWriter | RigWriter, done: RigExport, framing: str) -> Iterator[str]:
     yield from _unit_warnings(writer, done.rig.unit)
     if done.not_rectified:
         yield f"The file has the poses, but no R1, R2, P1, P2 or Q. {done.not_rectified}"
     if done.rectification:
-        yield from rectification_warnings(done.rectification, framing)
+        yield from rectification_warnings(source, done.rectification, framing)
     if isinstance(writer, MapWriter):
         yield from _by_camera({name: messages.map_warnings(own) for name, own in done.valid_shares.items()})
         return

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from .stored import StoredCameras
 
 WriteMaps = Callable[["Maps", tuple[int, int], list[Path], Mapping[str, "Array"]], None]
-"""Takes the maps, the size of the image that they sample, the files, and further matrices to store by name."""
+"""Takes the maps, the size of the image that they sample, the files, and further matrices by name."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,6 +15,7 @@ from ..tool import CameraFile, CameraWriter, Reader, RigFile, RigWriter, Tool
 
 if TYPE_CHECKING:
     from ....distortion import Camera, Rig
+    from ....distortion.arrays import Array
     from ....distortion.maps.rectification import Rectification
     from ..document import Document
 
@@ -84,16 +85,22 @@ def write_pair(rig: Rig, file: RigFile) -> list[str]:
 
 
 def pair_warnings(rig: Rig, pair: Rectification | None) -> Iterator[str]:
+    import numpy as np
+
     (first, camera), (second, _) = rig.cameras.items()
-    x, y, z = -rig.camera_from_reference[second][:3, 3]
+    second_from_first = rig.camera_from_reference[second]
     if camera.model == "fisheye":
         yield (
             "Releases of ORB-SLAM 3 read Camera1.k1 to k4 for the second fisheye too. Check readCamera2 in "
             "your src/Settings.cc, and correct it there."
         )
-    elif x < max(abs(y), abs(z)):
-        remedy = f" Give --pair {second},{first}." if -x > max(abs(y), abs(z)) else ""
+    elif not _is_to_the_right(np.linalg.inv(second_from_first)[:3, 3]):
+        remedy = f" Give --pair {second},{first}." if _is_to_the_right(second_from_first[:3, 3]) else ""
         yield f"ORB-SLAM needs its second camera to the right of the first, and {second} is not.{remedy}"
+
+
+def _is_to_the_right(position: Array) -> bool:
+    return bool(position[0] > abs(position[1:]).max())
 
 
 def _settings(cameras: list[Camera], of_pair: list[str]) -> str:

@@ -44,7 +44,7 @@ def write_pair(rig: Rig, file: RigFile) -> list[str]:
 
 def pair_warnings(rig: Rig, pair: Rectification | None) -> Iterator[str]:
     if len({camera.image_size for camera in rig.cameras.values()}) > 1:
-        yield "ROS rectifies each image to its own size, and its stereo matcher needs the two alike. These differ."
+        yield "The images differ in size. ROS rectifies each to its own, and cannot match such a pair."
     if pair and pair.axis:
         yield "One camera stands above the other. ROS's stereo tools take only pairs that stand side by side."
     elif pair and pair.disparity_at_infinity:

@@ -140,9 +140,9 @@ def test_a_compressed_file_holds_what_its_name_says(name, suffix, start):
 
 def test_maps_that_are_mostly_invalid_are_warned_of():
     camera = SIMPLE.resized((80, 60))
-    assert not list(map_warnings(export(camera, ".", "maps", direction="both")))
-    (warning,) = map_warnings(export(camera, ".", "maps", fov=150, direction="both"))
+    assert not list(map_warnings(export(camera, ".", "maps", direction="both").valid_shares))
+    (warning,) = map_warnings(export(camera, ".", "maps", fov=150, direction="both").valid_shares)
     share = (np.load("maps.npz")["map_x"] >= 0).mean()
     assert f"Only {int(100 * share)}% of the pixels of the maps that undistort" in warning
-    (warning,) = map_warnings(export(camera, ".", "maps", fov=20, direction="both"))
+    (warning,) = map_warnings(export(camera, ".", "maps", fov=20, direction="both").valid_shares)
     assert "maps that redistort" in warning
