@@ -99,7 +99,7 @@ def compare(
         else:
             examined = examine(corners, options)
             ladder, reasons = ladder_for(examined.survey, options), reasons | examined.dropped
-        rows = tuple(run_each(partial(_row, ladder), names, executor))
+        rows = tuple(run_each(partial(_row, ladder), names, executor, "Fitting models"))
         views = [replace(view, reason=reasons.get(i)) for i, view in enumerate(observations.views)]
         return Comparison(replace(observations, views=tuple(views)), rows, compare_axes(ladder))
 

@@ -18,8 +18,8 @@ from .blas import single_threaded_blas
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
-# More threads than this gain little, and each one holds a decoded photo.
-_MAX_DEFAULT_THREADS = 6
+# More workers than this gain little, and each one holds a decoded photo.
+_MAX_DEFAULT_JOBS = 6
 # A caller's executor does not tell its size. This keeps a small cluster busy, and bounds the frames held.
 _IN_FLIGHT_ELSEWHERE = 32
 # One running and one waiting, so that no thread idles.
@@ -71,13 +71,17 @@ def run_all(
         return _run_on(
             executor, work, tasks, _IN_FLIGHT_PER_JOB * jobs if jobs else _IN_FLIGHT_ELSEWHERE, on_done
         )
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    jobs = jobs or min(cores, _MAX_DEFAULT_THREADS)
+    jobs = jobs or default_jobs()
     pool = ThreadPoolExecutor(jobs)
     try:
         return _run_on(pool, work, tasks, _IN_FLIGHT_PER_JOB * jobs, on_done)
     finally:
         pool.shutdown(wait=False)
+
+
+def default_jobs() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, _MAX_DEFAULT_JOBS)
 
 
 def _in_worker(work: Callable[[Task], Result], task: Task) -> Result:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from .app import app
+from .processes import claim_process
 from .streams import guarded_streams
 from .terminal import fail, showing_moved_files
 
@@ -14,6 +15,7 @@ _NO_LIBGL = (
 
 
 def main() -> None:
+    claim_process()
     with guarded_streams() as output, showing_moved_files():
         try:
             _run_explaining_errors()

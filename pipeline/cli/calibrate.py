@@ -6,7 +6,8 @@ import typer
 
 from . import effect_options as effects
 from . import input_options as options
-from .terminal import say, say_json, text_width, warn
+from .processes import processes
+from .terminal import progress_bar, say, say_json, text_width, warn
 
 
 def calibrate(
@@ -29,42 +30,48 @@ def calibrate(
     jobs: options.Jobs = None,
 ) -> None:
     """Fit a camera to photos of a board, and say how far to trust it."""
-    from .. import calibration
-    from ..drawing import remove_stale_figures, write_figures
-    from ..files import together
-    from ..formats.native import to_json
     from ..options import checked_model
-    from ..summary import as_text, calibration_summary
 
     with options.as_usage_error("--model"):
         checked_model(model, plain)
     known = effects.checked_effects(plain, pixel_aspect, cell_aspect, shutter)
     file = output / "calibration.json"
-    observations = options.observations_for(
-        inputs, [file], board, square, gap, image_size, jobs, detector, known
-    )
-    result = calibration.calibrate(
-        observations,
-        model=model,
-        plain=plain,
-        skew=skew,
-        focal=focal,
-        pixel_aspect=known.pixel_aspect,
-        cell_aspect=known.cell_aspect,
-        shutter=known.shutter,
-    )
-    told = [] if as_json else [finding for finding in result.findings if finding not in observations.findings]
-    options.warn_of_inputs(result.views, observations.findings, told)
-    with together():
-        if no_plots:
-            remove_stale_figures(result, output)
-        else:
-            write_figures(result, output, report=True)
-        result.save(file)
+    later = ["..calibration", *([] if no_plots else ["..drawing.calibration_figures"])]
+    found = options.observations_for(inputs, [file], board, square, gap, image_size, jobs, detector, later)
+
+    from .. import calibration
+    from ..drawing import remove_stale_figures, write_figures
+    from ..files import together
+    from ..formats.native import to_json
+    from ..summary import as_text, calibration_summary
+
+    with processes(jobs) as pool:
+        observations = options.looked_at_again(found, known, jobs, pool)
+        with progress_bar("Fitting"):
+            result = calibration.calibrate(
+                observations,
+                model=model,
+                plain=plain,
+                skew=skew,
+                focal=focal,
+                executor=pool,
+                pixel_aspect=known.pixel_aspect,
+                cell_aspect=known.cell_aspect,
+                shutter=known.shutter,
+            )
+            told = [finding for finding in result.findings if finding not in observations.findings]
+        options.warn_of_inputs(result.views, observations.findings, [] if as_json else told)
+        if not as_json:
+            say(as_text(calibration_summary(result, told=observations.findings), text_width()))
+        with together(), progress_bar("Drawing"):
+            if no_plots:
+                remove_stale_figures(result, output)
+            else:
+                write_figures(result, output, report=True)
+            result.save(file)
     if as_json:
         say_json(to_json(result))
     else:
-        say(as_text(calibration_summary(result, told=observations.findings), text_width()))
         say(f"\nWrote {file}" + ("" if no_plots else f", the figures and {output / 'report.html'}"))
     if result.verdict == "unusable":
         warn("The verdict is unusable. Do not rely on this camera.")

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from . import input_options as options
-from .terminal import say, say_json, table
+from .processes import processes
+from .terminal import progress_bar, say, say_json, table
 
 if TYPE_CHECKING:
     from ..comparison_result import Row
@@ -46,10 +47,11 @@ def compare(
     with options.as_usage_error("--models"):
         names = comparison.model_list(models, plain)
     files = [output / "comparison.csv", output / "comparison.json"]
-    observations = options.observations_for(
-        inputs, files, board, square, gap, image_size, jobs, detector, FitOptions(plain=plain)
-    )
-    result = comparison.compare(observations, models=names, plain=plain, skew=skew, focal=focal)
+    found = options.observations_for(inputs, files, board, square, gap, image_size, jobs, detector)
+    with processes(jobs) as pool:
+        observations = options.looked_at_again(found, FitOptions(plain=plain), jobs, pool)
+    with progress_bar("Fitting"):
+        result = comparison.compare(observations, models=names, plain=plain, skew=skew, focal=focal)
     options.warn_of_inputs(result.observations.views, observations.findings)
     with together():
         if no_plots:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,9 +14,12 @@ import typer
 
 from ...detection.targets.registry import board_help, gap_help, parse_target
 from .camera_options import parse_size
+from .processes import importing, processes
 from .terminal import progress_bar, warn
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
     from ...detection import Finding, Observations, View
     from ..options import FitOptions
     from ..result import ViewFit
@@ -95,36 +99,36 @@ def observations_for(
     image_size: str | None,
     jobs: int | None,
     detector: DetectorKind,
-    fit: FitOptions | None = None,
+    meanwhile: Sequence[str] = (),
 ) -> Observations:
     """Check the options and the outputs, and only then start on the photos.
 
-    With the options of a `fit`, they are looked at a second time.
+    The modules that are named in `meanwhile` are imported while the photos are searched.
     """
     from ...detection import detect
     from ...detection.inputs.paths import expand_inputs
+    from ...detection.support.parallel import default_jobs
     from ..files import protect_inputs
 
     size = check_before_reading(outputs, board, square, gap, image_size)
     files = expand_inputs(inputs)
     protect_inputs(outputs, files.photos + files.videos + files.others)
-    with progress_bar("Finding corners") as progress:
-        found = detect(
-            inputs,
-            board=board,
-            square=square,
-            gap=gap,
-            detector=detector.value,
-            image_size=size,
-            jobs=jobs,
-            progress=progress,
-        )
-    if fit is None:
-        return found
+    search = partial(
+        detect, inputs, board=board, square=square, gap=gap, detector=detector.value, image_size=size
+    )
+    with processes(jobs) as pool, importing(*meanwhile), progress_bar("Finding corners") as progress:
+        if pool and not (files.photos or files.videos):
+            return pool.submit(search).result()
+        return search(jobs=jobs or default_jobs(), executor=pool, progress=progress)
+
+
+def looked_at_again(
+    found: Observations, fit: FitOptions, jobs: int | None, pool: Executor | None
+) -> Observations:
     from ..second_pass import looked_again
 
     with progress_bar("Looking again") as progress:
-        return looked_again(found, fit, jobs=jobs, progress=progress)
+        return looked_again(found, fit, jobs=jobs, executor=pool, progress=progress)
 
 
 def warn_of_inputs(

@@ -8,9 +8,11 @@ import shutil
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stderr
+from functools import partial
 from typing import NoReturn, TextIO, cast
 
 from ..files import LOG
+from ..progress import listening
 from .spelling import ascii_json
 from .streams import GuardedStream
 
@@ -19,7 +21,7 @@ _NARROWEST, _WIDEST = 60, 110
 
 
 def say(text: str = "") -> None:
-    print(text)
+    print(text, flush=True)
 
 
 def say_json(text: str) -> None:
@@ -58,24 +60,35 @@ def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
-    """Yield a callback that takes (done, total). The bar shows on a terminal only."""
+    """Yield a callback that takes (done, total). Steps that report themselves take the bar over.
+
+    It shows on a terminal only.
+    """
     if not sys.stderr.isatty():
         yield lambda done, total: None
         return
     from rich.console import Console
     from rich.file_proxy import FileProxy
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-    columns = (label, BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
+    description = TextColumn("{task.description}", markup=False)
+    columns = (description, BarColumn(), TextColumn("{task.fields[count]}"), TimeElapsedColumn())
     # The bar is drawn with control characters, so it goes round the guard.
     console = Console(file=sys.stderr.unguarded if isinstance(sys.stderr, GuardedStream) else sys.stderr)
     with Progress(
         *columns, console=console, transient=True, redirect_stdout=False, redirect_stderr=False
     ) as bar:
-        task = bar.add_task(label, total=None)
+        tasks = {label: bar.add_task(label, total=None, count="")}
+
+        def show(step: str, done: int, total: int | None) -> None:
+            if step not in tasks:
+                bar.remove_task(tasks.popitem()[1])
+                tasks[step] = bar.add_task(step, total=None, count="")
+            bar.update(tasks[step], completed=done, total=total, count=f"{done}/{total}" if total else "")
+
         # Text that is printed meanwhile goes above the bar.
-        with redirect_stderr(GuardedStream(cast(TextIO, FileProxy(console, console.file)))):
-            yield lambda done, total: bar.update(task, completed=done, total=total)
+        with redirect_stderr(GuardedStream(cast(TextIO, FileProxy(console, console.file)))), listening(show):
+            yield partial(show, label)
 
 
 @contextmanager

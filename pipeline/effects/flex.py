@@ -29,7 +29,7 @@ class Flex(Block):
 
     def trace(self, points: Array, sight: Sight) -> Traced:
         drawing = sight.corners.drawing
-        bends = self.shapes(drawing.points).take(drawing.ids, axis=1)
+        bends = drawing.shaped(self.shapes).take(drawing.ids, axis=1)
         bent = points.copy()
         bent[Z] += (sight.corners.at_corners(self.values) * bends).sum(axis=0)
         return Traced(bent, unchanged, lambda by_output: {self.name: by_output[:, Z, None] * bends})

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..record import FittedEffect
-from ..solver.blocks.board import STRETCH, BoardFault, BoardShapes, X, Y, stretch
+from ..solver.blocks.board import STRETCH, BoardFault, BoardShapes, X, Y, both_sides, stretch
 from ..solver.corners import Corners
 from ..solver.state import State
 from ..summary import two_digits
@@ -44,10 +44,10 @@ def with_area_kept(corners: Corners, state: State) -> State:
     change = 1 / (wider if is_oblong else np.sqrt(wider * higher)) - 1
     if abs(change) < _SAME_SCALE:
         return state
-    both_sides = BoardShapes(
-        name="scale", values=np.full(2, change), axes=np.array([X, Y]), shapes=np.asarray, needs_anchor=False
+    scale = BoardShapes(
+        name="scale", values=np.full(2, change), axes=np.array([X, Y]), shapes=both_sides, needs_anchor=False
     )
-    return state.having(both_sides.frozen())
+    return state.having(scale.frozen())
 
 
 def scale_doubt(state: State) -> float:

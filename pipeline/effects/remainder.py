@@ -10,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.polynomial.legendre import legvander
+from numpy.polynomial.legendre import leg2poly
 
 from ...distortion.arrays import Array
 from ..solver.blocks.base import through
@@ -24,7 +24,7 @@ RADIAL, TANGENTIAL, AXES = NAMES = "radial remainder", "tangential remainder", "
 _DEGREES = np.arange(3, 18, 2)
 # Of the image's half-diagonal.
 _TYPICAL = 5e-4
-_NUDGE = 1e-8
+_NUDGE = 1e-7
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -66,18 +66,23 @@ def remainders(corners: Corners, state: State) -> list[Proposal]:
 
 
 def _radial(x: Array, y: Array) -> Array:
-    radius = np.hypot(x, y) + 1e-30
-    # Higher degrees are the smaller, as in any smooth curve.
-    sizes = (_legendre(radius) - _SLOPES * radius) * (_DEGREES[0] / _DEGREES[:, None]) ** 2
-    return np.array([sizes * (x / radius), sizes * (y / radius)])
+    powers = np.cumprod(np.broadcast_to(x * x + y * y, (len(_DEGREES), len(x))), axis=0)
+    return np.asarray(np.array([x, y])[:, None] * (_RADIAL_TERMS @ powers))
 
 
-def _legendre(radius: Array) -> Array:
-    return np.asarray(legvander(radius, _DEGREES[-1]).T[_DEGREES])
+def _radial_terms() -> Array:
+    """Legendre's odd polynomials over r, as coefficients of r², r⁴ and so on.
+
+    Their slopes on the axis are left out, so that fx stays the focal length there. Higher degrees are the
+    smaller, as in any smooth curve.
+    """
+    terms = np.zeros((len(_DEGREES), _DEGREES[-1] + 1))
+    for row, degree in enumerate(_DEGREES):
+        terms[row, : degree + 1] = leg2poly([0] * degree + [1]) * (_DEGREES[0] / degree) ** 2
+    return terms[:, _DEGREES]
 
 
-# Their slopes on the axis are taken out, so that fx stays the focal length there.
-_SLOPES = _legendre(np.array([_NUDGE])) / _NUDGE
+_RADIAL_TERMS = _radial_terms()
 
 
 def _tangential(x: Array, y: Array) -> Array:

@@ -16,7 +16,7 @@ from ...distortion.models.registry import find_model
 from ..errors import CalibrationError
 from ..record import Candidate
 from ..solver.corners import Corners
-from ..solver.normal import shared_prior
+from ..solver.normal import Elimination, shared_prior
 from ..solver.refine import refine
 from ..solver.seeds import with_model
 from ..solver.state import State
@@ -65,7 +65,8 @@ def choose(
     """
     views, widest = len(corners.first), widest_angle(corners.first, guide)
     formulas = formulas_for(views, widest)
-    trials = run_each(partial(_try, corners, guide), formulas, executor)
+    rival = Elimination.at(corners, guide).costs.sum() + shared_prior(guide).cost
+    trials = run_each(partial(_try, corners, guide, float(rival)), formulas, executor, "Comparing models")
     ranking = [trial.candidate if isinstance(trial, _Fitted) else trial for trial in trials]
     fits = [trial for trial in trials if isinstance(trial, _Fitted)]
     sound = [fit for fit in fits if not fit.candidate.reason] or fits
@@ -125,12 +126,12 @@ def _plainest(fits: list[_Fitted], widest: float, tried: int) -> tuple[_Fitted, 
     return chosen, f"{name} predicts held-out views as well as any of {tried} formulas, and {merit}."
 
 
-def _try(corners: Corners, guide: State, formula: Formula) -> _Fitted | Candidate:
+def _try(corners: Corners, guide: State, rival: float, formula: Formula) -> _Fitted | Candidate:
     model, own = find_model(formula.name), corners.first
     candidate = Candidate(formula.name, len(model.warp.names))
     try:
         # The folds take one more step each, so the fit need not be closer.
-        fit = refine(corners, with_model(own, guide, model), tolerance=3e-4, evaluations=20)
+        fit = refine(corners, with_model(own, guide, model), tolerance=3e-4, evaluations=20, rival=rival)
         state, folds = fit.state, Folds(fit.linear)
         camera, held_out = state.camera(corners.image_size), folds.held_out()
     except (CalibrationError, ModelError):

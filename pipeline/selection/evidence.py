@@ -9,12 +9,13 @@ from __future__ import annotations
 from collections.abc import Container, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import lapack, solve_triangular
+from scipy.linalg import blas, lapack, solve_triangular
 
 from ...distortion.arrays import Array
-from ..solver.algebra import cholesky, inverse_from, square
+from ..solver.algebra import cholesky, inverse_roots, square
 from ..solver.blocks.base import Block, Key
 from ..solver.corners import Corners
 from ..solver.layout import Section
@@ -39,6 +40,18 @@ class Beliefs:
     def without(self, keys: Container[Key]) -> Beliefs:
         spreads = {key: spread for key, spread in self.spreads.items() if key not in keys}
         return Beliefs(self.noise, spreads, {key: self.scales[key] for key in self.scales if key in spreads})
+
+
+class _Part(NamedTuple):
+    """The linear model's equations for some of its blocks."""
+
+    shared: Section
+    instant: Section
+    matrix: Array
+    gradient: Array
+    own: Array
+    own_gradients: Array
+    coupling: Array
 
 
 class LinearModel:
@@ -80,6 +93,18 @@ class LinearModel:
         self.freedom = 2 * int(corners.kept.sum()) - len(go) * corners.instant_count
         for block in believed(state, self.shared):
             self._whiten(block)
+        self._last_part: dict[frozenset[Key], _Part] = {}
+
+    def part(self, believed: frozenset[Key]) -> _Part:
+        """For these blocks and those without a prior. Rounds of tuning ask for the same one."""
+        if believed not in self._last_part:
+            shared, instant = self.shared.only({*self.certain, *believed}), self.instant.only(believed)
+            columns, own = self.shared.columns(shared), self.instant.columns(instant)
+            of_shared = square(self.matrix, columns), self.gradient[columns]
+            of_instants = square(self.own, own), self.own_gradients[:, own]
+            coupling = self.coupling.take(own, axis=1).take(columns, axis=2)
+            self._last_part = {believed: _Part(shared, instant, *of_shared, *of_instants, coupling)}
+        return self._last_part[believed]
 
     def _whiten(self, block: Block) -> None:
         assert block.prior is not None
@@ -97,29 +122,30 @@ class Posterior:
 
     def __init__(self, model: LinearModel, beliefs: Beliefs) -> None:
         self.model, self.beliefs, noise = model, beliefs, beliefs.noise
-        self.shared = model.shared.only([*model.certain, *beliefs.spreads])
-        self.instant = model.instant.only(beliefs.spreads)
-        columns, own_columns = model.shared.columns(self.shared), model.instant.columns(self.instant)
+        part = model.part(frozenset(beliefs.spreads))
+        self.shared, self.instant = part.shared, part.instant
         self._precision, self._own_precision = self._precisions()
 
-        own = square(model.own, own_columns) + self._own_precision[:, None] * np.eye(len(own_columns))
-        self._inverses = invert_each(own)
-        coupling = model.coupling.take(own_columns, axis=1).take(columns, axis=2)
-        self._followers = (self._inverses @ coupling).reshape(-1, len(columns))
-        own_gradients = model.own_gradients[:, own_columns]
-        own_steps = -(self._inverses @ own_gradients[:, :, None])[:, :, 0]
+        # With each instant's matrix A = L Lᵀ, the Schur complement takes off WᵀW for W = L⁻¹ B.
+        self._roots = inverse_roots(part.own + self._own_precision[:, None] * np.eye(self.instant.size))
+        self._coupling = (self._roots @ part.coupling).reshape(-1, self.shared.size)
+        own_gradients = (self._roots @ part.own_gradients[:, :, None]).ravel()
+        matrix = part.matrix - self._coupling.T @ self._coupling
+        matrix.flat[:: len(matrix) + 1] += self._precision
+        gradient = part.gradient - own_gradients @ self._coupling
 
-        matrix = square(model.matrix, columns) - coupling.reshape(self._followers.shape).T @ self._followers
-        gradient = model.gradient[columns] - own_gradients.ravel() @ self._followers
-        self._factor = cholesky(matrix + np.diag(self._precision))
+        self._factor = cholesky(matrix)
         self._values: Array = -lapack.dpotrs(self._factor, gradient)[0]
-        self._own_values = own_steps - (self._followers @ self._values).reshape(own_steps.shape)
-        self._cost = model.cost + float((own_gradients * own_steps).sum() + gradient @ self._values)
+        left = (own_gradients + self._coupling @ self._values).reshape(len(self._roots), 1, self.instant.size)
+        self._own_values = -(left @ self._roots)[:, 0]
+        self._cost = model.cost + float(gradient @ self._values - own_gradients @ own_gradients)
 
         # Occam's factor: how much narrower the corners make the priors.
         has_prior = self._precision > 0
         narrowing = 2 * np.log(self._factor.diagonal()).sum() - np.log(self._precision[has_prior]).sum()
-        narrowing += np.linalg.slogdet(own)[1].sum() - np.log(self._own_precision).sum()
+        narrowing -= (
+            2 * np.log(self._roots.diagonal(axis1=1, axis2=2)).sum() + np.log(self._own_precision).sum()
+        )
         oddness = sum(2 * np.log(scales).sum() for scales in beliefs.scales.values())
         by_noise = 2 * np.log(noise) * (model.freedom - (~has_prior).sum())
         self.score = float(self._cost / noise**2 + narrowing + _TAILS * oddness + by_noise)
@@ -138,7 +164,7 @@ class Posterior:
 
     def deviations(self, key: Key) -> Array:
         """Of a shared block's values."""
-        return np.asarray(np.sqrt(self._inverse.diagonal()[self.shared[key]]) * self.beliefs.noise)
+        return np.asarray(np.linalg.norm(self._inverse_factor[self.shared[key]], axis=1) * self.beliefs.noise)
 
     def determined(self, key: Key) -> float:
         """How many of a block's values the corners determine, rather than its prior."""
@@ -166,20 +192,27 @@ class Posterior:
             return Posterior(self.model, self.beliefs.without([key])).score - self.score
         # Savage and Dickey: the prior's density at 0 over the posterior's.
         own, spread = self.shared[key], self.beliefs.spreads[key]
-        factor = cholesky(self._inverse[own, own] * (self.beliefs.noise / spread) ** 2)
+        rows = self._inverse_factor[own, own.start :]
+        factor = cholesky(rows @ rows.T * (self.beliefs.noise / spread) ** 2)
         distance = lapack.dtrtrs(factor, self._values[own] / spread, trans=1)[0]
         return float(distance @ distance + 2 * np.log(factor.diagonal()).sum())
 
     @cached_property
-    def _inverse(self) -> Array:
-        return inverse_from(self._factor)
+    def _inverse_factor(self) -> Array:
+        """U, upper triangular, with U Uᵀ the shared values' covariance at unit noise."""
+        return np.asarray(lapack.dtrtri(self._factor)[0])
 
     @cached_property
     def _shares(self) -> tuple[Array, Array]:
         """To what share the corners determine each shared value, and each instant's."""
-        through_shared = ((self._followers @ self._inverse) * self._followers).sum(axis=1)
-        variances = self._inverses.diagonal(axis1=1, axis2=2) + through_shared.reshape(self._own_values.shape)
-        return 1 - self._precision * self._inverse.diagonal(), 1 - self._own_precision * variances
+        factor, backward = self._inverse_factor, self._roots.swapaxes(1, 2)
+        variances = (backward**2).sum(axis=2)
+        if variances.size:
+            spread = blas.dtrmm(1.0, factor, self._coupling.T, trans_a=True).T.reshape(*variances.shape, -1)
+            variances += ((backward @ (spread @ spread.swapaxes(1, 2))) * backward).sum(axis=2)
+        return 1 - self._precision * np.einsum(
+            "ij,ij->i", factor, factor
+        ), 1 - self._own_precision * variances
 
     def _of(self, key: Key, shared: Array, own: Array) -> Array:
         return shared[self.shared[key]] if key in self.shared else own[:, self.instant[key]]

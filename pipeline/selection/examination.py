@@ -8,6 +8,7 @@ import numpy as np
 
 from ..effects.wander import FEWEST_VIEWS, is_material
 from ..options import FitOptions
+from ..progress import report
 from ..solver.corners import Corners
 from .groups import Group, find_groups
 from .screening import screen
@@ -56,7 +57,9 @@ def turned_over(corners: Corners, inputs: tuple[int, ...]) -> Corners:
 
 
 def _as_one_camera(corners: Corners, options: FitOptions) -> Examined:
+    report("Screening the corners")
     screened = screen(corners, options)
+    report("Weighing effects")
     return Examined(survey(screened.corners, screened.reference, options), screened.dropped)
 
 

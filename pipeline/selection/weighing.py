@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.special import expit
 
-from ..effects.effect import ALWAYS, Proposal
+from ..effects.effect import ALWAYS, CLEAR, Proposal
 from ..solver.blocks.base import Block, Key
 from ..solver.corners import Corners
 from ..solver.state import State
@@ -21,6 +21,11 @@ _ROUNDS = 12
 _SETTLED = 0.3
 # A block of which the corners determine less than this many values has shrunk to nothing.
 _VANISHED = 0.02
+# A block with this much support to spare is not weighed again when weaker ones leave, which only helps it.
+_SAFE = 2 * CLEAR
+# The gains of tuning shrink by about half in each round, so those to come add up to less than this many times
+# the last. The first rounds are too erratic to go by.
+_GAINS_TO_COME, _ERRATIC_ROUNDS = 2.0, 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,21 +60,18 @@ def weigh(
     model = LinearModel(corners.of_instants(chosen), sample)
     posterior = tuning.tuned(Posterior(model, _beliefs(sample, least_noise)))
 
-    doubtful = []
+    support: dict[Key, float] = {}
     while True:
         beliefs = posterior.beliefs
-        support = {key: posterior.support(key) for key in beliefs.spreads if key in offers}
+        sure = {key: value for key, value in support.items() if value > offers[key].needed + _SAFE}
+        support = {key: sure.get(key) or posterior.support(key) for key in beliefs.spreads if key in offers}
         wanting = [key for key in support if not support[key] >= offers[key].needed]
         if not wanting:
             break
         # Those without any support share no signal with another, and can leave together.
         leaving = [key for key in wanting if not support[key] > 0]
-        if not leaving:
-            weakest = min(wanting, key=lambda key: support[key] - offers[key].needed)
-            chance = _chance(support[weakest], offers[weakest].needed)
-            doubtful.append(offers[weakest].block.with_spread(beliefs.spreads[weakest] * np.sqrt(chance)))
-            leaving = [weakest]
-        posterior = tuning.tuned(Posterior(model, beliefs.without(leaving)))
+        leaving = leaving or [min(wanting, key=lambda key: support[key] - offers[key].needed)]
+        posterior = tuning.tuned(tuning.without(posterior, {key: support[key] for key in leaving}))
 
     blocks = [
         block.with_spread(beliefs.spreads[block.key], beliefs.scales.get(block.key))
@@ -78,7 +80,7 @@ def weigh(
         for block in state.blocks
         if block.key in beliefs.spreads or block.key not in offers
     ]
-    return Weighed(State(tuple(blocks), beliefs.noise), tuple(doubtful), posterior.score, posterior)
+    return Weighed(State(tuple(blocks), beliefs.noise), tuple(tuning.doubtful), posterior.score, posterior)
 
 
 def _chance(support: float, needed: float) -> float:
@@ -99,13 +101,36 @@ class _Tuning:
     offers: dict[Key, Proposal]
     least_noise: float
     with_scales: bool
+    doubtful: list[Block] = field(default_factory=list)
 
     def tuned(self, posterior: Posterior) -> Posterior:
-        for _ in range(_ROUNDS):
+        for done in range(_ROUNDS):
             before, posterior = posterior, Posterior(posterior.model, self._next(posterior))
-            if abs(before.score - posterior.score) < _SETTLED:
+            gain = abs(before.score - posterior.score)
+            if gain < _SETTLED:
                 break
+            if done >= _ERRATIC_ROUNDS and (hopeless := self._hopeless(posterior, _GAINS_TO_COME * gain)):
+                posterior = self.without(posterior, hopeless)
         return posterior
+
+    def without(self, posterior: Posterior, leaving: dict[Key, float]) -> Posterior:
+        """`leaving` gives each one's support. Those that had any stay in mind as doubts."""
+        for key, support in leaving.items():
+            if support > 0:
+                spread = posterior.beliefs.spreads[key] * np.sqrt(_chance(support, self.offers[key].needed))
+                self.doubtful.append(self.offers[key].block.with_spread(spread))
+        return Posterior(posterior.model, posterior.beliefs.without(leaving))
+
+    def _hopeless(self, posterior: Posterior, to_come: float) -> dict[Key, float]:
+        """A block that needs more than clear evidence, as the large field does, would be the first to leave.
+
+        It goes as soon as that is plain, since its values take most of the time.
+        """
+        demanding = [
+            key for key in posterior.shared if key in self.offers and self.offers[key].needed > CLEAR
+        ]
+        support = {key: posterior.support(key) for key in demanding}
+        return {key: own for key, own in support.items() if own + to_come < self.offers[key].needed - CLEAR}
 
     def _next(self, posterior: Posterior) -> Beliefs:
         old, best = posterior.beliefs, posterior.retuned(self.with_scales)

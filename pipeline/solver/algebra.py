@@ -62,7 +62,18 @@ def cholesky(normal: Array) -> Array:
 def inverse_from(factor: Array) -> Array:
     """The inverse of the matrix with this upper Cholesky factor. It is never a pseudo-inverse."""
     upper = lapack.dpotri(factor)[0]
-    return np.asarray(upper + np.triu(upper, 1).T)
+    inverse = upper + upper.T
+    inverse.flat[:: len(inverse) + 1] /= 2
+    return np.asarray(inverse)
+
+
+def inverse_roots(matrices: Array) -> Array:
+    """For a stack of normal matrices, the inverses of their lower Cholesky factors."""
+    try:
+        factors = np.linalg.cholesky(matrices)
+    except np.linalg.LinAlgError:
+        factors = np.array([cholesky(matrix).T for matrix in matrices])
+    return np.array([lapack.dtrtri(factor, lower=True)[0] for factor in factors]) if factors.size else factors
 
 
 def square(matrix: Array, rows: Indices) -> Array:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +21,9 @@ _OUT_OF_PLANE = 0.05
 _SAME_POINT_DECIMALS = 9
 # A sample of a rig's instants has this many views of each camera, which are enough to hold its lens.
 _VIEWS_OF_EACH = 15
+
+Shapes = Callable[[Array], Array]
+"""From (2, n) corners of the drawing to (shapes, n)."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +47,16 @@ class Drawing:
     """(2, distinct corners)."""
     ids: Indices
     """(corners,): which of them each observed corner is."""
+    _shapes: WeakKeyDictionary[Shapes, Array] = field(default_factory=WeakKeyDictionary)
+
+    def shaped(self, shapes: Shapes) -> Array:
+        """A family of shapes at the distinct corners. Every evaluation of a fit asks for the same ones."""
+        if shapes not in self._shapes:
+            self._shapes[shapes] = shapes(self.points)
+        return self._shapes[shapes]
+
+    def __reduce__(self) -> tuple[type[Drawing], tuple[Array, Indices]]:
+        return Drawing, (self.points, self.ids)
 
 
 @dataclass(frozen=True, eq=False)

@@ -39,8 +39,8 @@ class Section:
 
     def columns(self, keys: Iterable[Key]) -> Indices:
         """The positions of these blocks' values, in their order."""
-        slices = [self._slices[key] for key in keys]
-        return np.array([i for own in slices for i in range(own.start, own.stop)], dtype=np.intp)
+        positions = np.arange(self.size)
+        return np.concatenate([positions[:0], *(positions[self._slices[key]] for key in keys)])
 
 
 class Layout:

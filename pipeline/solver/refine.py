@@ -43,6 +43,8 @@ _FIRST_REACH = 100.0**2
 _MOST_FOR_SVD = 80
 # This share of the diagonal keeps a trust region finite along directions that the corners leave free.
 _DAMPING = 1e-9
+# A fit has lost if its next step would close less than this share of the gap to a rival.
+_HOPELESS = 0.05
 # Pixel coordinates are exact to this share of the image's diagonal.
 _ROUNDING = 1e-13
 
@@ -56,9 +58,14 @@ class Fit:
     """The last linearisation, at most a small step of the instants away."""
 
 
-def refine(corners: Corners, start: State, tolerance: float = EXACT, evaluations: int = 300) -> Fit:
-    """The nearest minimum. Only steps that lower the cost are taken."""
-    problem = _Problem(corners, start, tolerance)
+def refine(
+    corners: Corners, start: State, tolerance: float = EXACT, evaluations: int = 300, rival: float = np.inf
+) -> Fit:
+    """The nearest minimum. Only steps that lower the cost are taken.
+
+    A fit that is only to be compared ends early once it plainly cannot reach the cost of a `rival`.
+    """
+    problem = _Problem(corners, start, tolerance, rival)
     # The preconditioned Jacobian is close to the identity, so LSMR needs only a few rounds.
     iterative = {"method": "dogbox", "tr_solver": "lsmr"} if problem.is_large else {}
     with suppress(_Converged):
@@ -131,8 +138,8 @@ class _Problem:
     U is the root of the curvature there: of its diagonal, or for a large problem of all of it.
     """
 
-    def __init__(self, corners: Corners, start: State, tolerance: float) -> None:
-        self._corners, self._tolerance = corners, tolerance
+    def __init__(self, corners: Corners, start: State, tolerance: float, rival: float) -> None:
+        self._corners, self._tolerance, self._rival = corners, tolerance, rival
         linear = settle_instants(corners, start, _STARTING_GAIN, rounds=10)
         if not linear.is_finite:
             raise CalibrationError("the model cannot project every corner")
@@ -163,7 +170,8 @@ class _Problem:
     def jacobian(self, _position: Array) -> Array | LinearOperator:
         """SciPy asks for it exactly when it has accepted the latest position."""
         self.best = best = self._latest
-        if best.gain <= _allowance(best.linear, self._tolerance):
+        is_beaten = best.gain < _HOPELESS * (best.cost - self._rival)
+        if is_beaten or best.gain <= _allowance(best.linear, self._tolerance):
             raise _Converged
         size = len(best.position)
         if not self.is_large:

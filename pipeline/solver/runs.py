@@ -59,11 +59,12 @@ class Runs:
     def grams(self, columns: Array) -> Array:
         """Each view's JᵀJ, (views, q, q), from the (2, q, corners) columns of a Jacobian."""
         size = columns.shape[1]
-        both = np.empty((2, len(self.counts), size, size))
+        grams = np.empty((len(self.counts), size, size))
         for views, corners, count in self._batches:
-            batch = columns[:, :, corners].reshape(2, size, -1, count).swapaxes(1, 2)
-            np.matmul(batch, batch.swapaxes(2, 3), out=both[:, views])
-        return np.asarray(both[0] + both[1])
+            for_u, for_v = columns[:, :, corners].reshape(2, size, -1, count).swapaxes(1, 2)
+            np.matmul(for_u, for_u.swapaxes(1, 2), out=grams[views])
+            grams[views] += for_v @ for_v.swapaxes(1, 2)
+        return grams
 
     @cached_property
     def _batches(self) -> list[tuple[slice, slice, int]]:

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...distortion.arrays import Array
+from ...distortion.arrays import BLOCK, Array
 from ...distortion.models.model import Model
 from ..options import FitOptions
 from .blocks.base import Stage
 from .blocks.board import stretch
-from .blocks.lens import Distortion, Sensor
+from .blocks.lens import CX, Distortion, Sensor
 from .blocks.poses import BoardPoses
 from .corners import Corners
 from .homographies import poses_from_rays
@@ -45,10 +45,8 @@ def centred(corners: Corners, focal: float) -> Array:
 def scanned_focals(corners: Corners, model: Model, options: FitOptions, robust: bool) -> list[float]:
     """Focal lengths for any lens, those that explain the corners best first."""
     sample, focals = corners.sample(SEED_VIEWS), corners.diagonal * _SCANNED_FOCALS
-    scores = []
-    for focal in focals:
-        state = posed(sample, neutral_lens(model, centred(corners, focal), options), robust)
-        scores.append(np.median(sample.runs.medians(np.hypot(*state.residuals(sample)), sample.kept)))
+    batches = np.array_split(focals, min(len(focals), 1 + len(focals) * len(sample.weights) // BLOCK))
+    scores = np.concatenate([_typical_errors(sample, model, options, robust, batch) for batch in batches])
     return [float(focals[i]) for i in np.argsort(scores, kind="stable")]
 
 
@@ -86,6 +84,19 @@ def with_estimated_distortion(corners: Corners, state: State) -> State:
         return state
     estimate = state.having(distortion.moved(np.linalg.lstsq(normal, columns @ misses, rcond=1e-10)[0]))
     return estimate if (estimate.residuals(corners)[:, kept] ** 2).sum() < misses @ misses else state
+
+
+def _typical_errors(
+    corners: Corners, model: Model, options: FitOptions, robust: bool, focals: Array
+) -> Array:
+    """For each focal length. Divided by it, all pixels are of one lens, and can be posed at once."""
+    copies = corners.of_views(np.tile(np.arange(len(corners)), len(focals)))
+    scales = focals.repeat(len(corners.weights))
+    pixels = (copies.pixels - centred(corners, 1)[CX:, None]) / scales
+    copies = replace(copies, pixels=pixels, instants=np.arange(len(copies)))
+    state = posed(copies, neutral_lens(model, np.array([1.0, 1, 0, 0]), options), robust)
+    by_view = copies.runs.medians(np.hypot(*state.residuals(copies)) * scales, copies.kept)
+    return np.asarray(np.median(by_view.reshape(len(focals), -1), axis=1))
 
 
 def _misses(corners: Corners, state: State, rays: Array) -> Array:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from functools import partial
@@ -12,6 +12,7 @@ import numpy as np
 
 from ...detection.support.blas import single_threaded_blas
 from ...detection.support.parallel import run_all
+from ..progress import counter, listening
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -25,12 +26,19 @@ def numerics() -> Iterator[None]:
 
 
 def run_each(
-    task: Callable[[Item], Result], items: Iterable[Item], executor: Executor | None
+    task: Callable[[Item], Result], items: Sequence[Item], executor: Executor | None, label: str
 ) -> list[Result]:
-    """Results in order, from this thread or from the executor."""
-    if executor is None:
-        return list(map(task, items))
-    return run_all(partial(_in_worker, task), items, jobs=None, executor=executor, on_done=lambda: None)
+    """Results in order, from this thread or from the executor. `label` says what is being done."""
+    on_done = counter(label, len(items))
+    if executor is not None:
+        return run_all(partial(_in_worker, task), items, jobs=None, executor=executor, on_done=on_done)
+    results = []
+    for item in items:
+        # The task's own steps would only make the count flicker.
+        with listening(None):
+            results.append(task(item))
+        on_done()
+    return results
 
 
 def _in_worker(task: Callable[[Item], Result], item: Item) -> Result:

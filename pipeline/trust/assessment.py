@@ -13,6 +13,7 @@ from ..effects.effect import Scene
 from ..effects.registry import describe
 from ..errors import CalibrationError
 from ..options import AUTO, FitOptions
+from ..progress import report
 from ..record import FittedEffect, Uncertainty, Verdict
 from ..selection.cross_validation import Folds
 from ..selection.outcome import Outcome
@@ -56,6 +57,7 @@ def assess(
     camera: Camera,
     of_rig: Evidence | None = None,
 ) -> Assessment:
+    report("Judging the camera")
     with numerics():
         outcome = _distinct(everything)
         corners, state = outcome.corners, outcome.state.with_free_focal()

@@ -33,7 +33,7 @@ def choose_lenses(
     ]
     # Each part has its own unit of noise, so the least is handed on as a share of it.
     decide = partial(_decide, options, least_noise and least_noise / state.noise)
-    choices = dict(zip(cameras, run_each(decide, tasks, executor), strict=True))
+    choices = dict(zip(cameras, run_each(decide, tasks, executor, "Choosing the lenses"), strict=True))
     rest = [block for block in state.blocks if not (block.name in OF_THE_LENS and block.camera in choices)]
     lenses = [block for camera, choice in choices.items() for block in lens_of(choice.state, camera)]
     return State(tuple(rest), state.noise).having(*lenses), choices

@@ -9,6 +9,7 @@ from functools import partial
 
 from ...effects.proportions import with_area_kept
 from ...options import AUTO, FitOptions
+from ...progress import report
 from ...selection.auto import Choice
 from ...solver.refine import refine
 from ...solver.runs import Indices
@@ -57,7 +58,7 @@ class _Start:
         self.given, self.options = given, options
         self.originals = None if options.plain else original_moments(given)
         distinct = given if self.originals is None else [without_copies(own, self.originals) for own in given]
-        self.cameras = run_each(partial(fit_alone, options), distinct, executor)
+        self.cameras = run_each(partial(fit_alone, options), distinct, executor, "Fitting each camera")
         self.assembly = Assembly([own.name for own in given], self.cameras, options)
 
 
@@ -81,9 +82,12 @@ def _plain(start: _Start, executor: Executor | None) -> RigOutcome:
 
 def _robust(start: _Start, executor: Executor | None) -> RigOutcome:
     given, options, originals = start.given, start.options, start.originals
+    report("Linking the cameras")
     linked, knocks = start.assembly.robust()
+    report("Weighing effects")
     found = survey_rig(linked, start.cameras, options)
     state, choices = choose_lenses(found.joint, given, found.doubts.noise, options, executor)
+    report("Fitting the rig")
     corners = found.joint.corners
     state = refine(corners, with_area_kept(corners, state), tolerance=1e-6, evaluations=30).state
     joint = distinct = replace(found.joint, state=state)

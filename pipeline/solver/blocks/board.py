@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +10,7 @@ from scipy.spatial import KDTree
 
 from ....distortion.arrays import Array
 from ....distortion.field import Field
-from ..corners import Corners
+from ..corners import Corners, Drawing, Shapes
 from ..runs import Indices
 from .base import Block, Scope, Sight, Slopes, SparseSlopes, Stage, Traced, unchanged
 
@@ -35,9 +34,12 @@ class BoardFault(Block):
     @abstractmethod
     def _slopes(self, by_output: Array, corners: Corners) -> Slopes: ...
 
+    def _offsets_on(self, drawing: Drawing) -> Array:
+        return self.offsets(drawing.points)
+
     def trace(self, points: Array, sight: Sight) -> Traced:
         corners = sight.corners
-        offsets = self.offsets(corners.drawing.points).take(corners.drawing.ids, axis=1)
+        offsets = self._offsets_on(corners.drawing).take(corners.drawing.ids, axis=1)
         if not self.needs_anchor or corners.anchored.all():
             return Traced(points + offsets, unchanged, lambda by: {self.name: self._slopes(by, corners)})
         felt = corners.runs.repeat(corners.anchored)
@@ -52,16 +54,21 @@ class BoardShapes(BoardFault):
 
     axes: Indices
     """(size,)."""
-    shapes: Callable[[Array], Array]
-    """From (2, n) corners of the drawing to (size, n)."""
+    shapes: Shapes
 
     def offsets(self, points: Array) -> Array:
-        along_each_axis = (self.axes == np.arange(3)[:, None]) * self.values
-        return np.asarray(along_each_axis @ self.shapes(points))
+        return np.asarray(self._along_each_axis @ self.shapes(points))
+
+    def _offsets_on(self, drawing: Drawing) -> Array:
+        return np.asarray(self._along_each_axis @ drawing.shaped(self.shapes))
+
+    @property
+    def _along_each_axis(self) -> Array:
+        return np.asarray((self.axes == np.arange(3)[:, None]) * self.values)
 
     def _slopes(self, by_output: Array, corners: Corners) -> Array:
         slopes = by_output.take(self.axes, axis=1)
-        slopes *= self.shapes(corners.drawing.points).take(corners.drawing.ids, axis=1)
+        slopes *= corners.drawing.shaped(self.shapes).take(corners.drawing.ids, axis=1)
         return slopes
 
 
@@ -111,6 +118,10 @@ def stretch(cell_aspect: float = 1.0) -> BoardShapes:
     """Its value is a cell's height over its width, less 1."""
     values = np.array([cell_aspect - 1], dtype=np.float64)
     return BoardShapes(name=STRETCH, values=values, axes=np.array([Y]), shapes=height, needs_anchor=False)
+
+
+def both_sides(points: Array) -> Array:
+    return points
 
 
 def height(points: Array) -> Array:

@@ -1,0 +1,116 @@
+"""Worker processes for a command. Threads would share Python's interpreter lock.
+
+They are forked, so they start at once with all that is imported. That is safe only on Linux, and in a process
+that is the command's own, where OpenCV and BLAS have started no threads. Elsewhere there are none.
+"""
+
+from __future__ import annotations
+
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor, ProcessPoolExecutor
+
+_may_fork = False
+
+
+def claim_process() -> None:
+    """To be called as the command starts. A program that merely calls it has usually loaded NumPy."""
+    global _may_fork
+    if "numpy" not in sys.modules:
+        # Its matrices are small, so BLAS's threads would only cost their start.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        _may_fork = sys.platform == "linux" and threading.active_count() == 1
+
+
+@contextmanager
+def processes(jobs: int | None) -> Iterator[Executor | None]:
+    """None where the work is to stay in this process."""
+    from concurrent.futures.process import BrokenProcessPool
+
+    from ...detection.support.parallel import default_jobs
+    from .terminal import fail
+
+    jobs = jobs or default_jobs()
+    pool = _forked(jobs) if _may_fork and jobs > 1 else None
+    if pool is None:
+        yield None
+        return
+    try:
+        yield pool
+    except BrokenProcessPool:
+        fail("A worker process was ended, most likely for lack of memory. Try again with --jobs 1.")
+    finally:
+        _end(pool)
+
+
+@contextmanager
+def importing(*modules: str) -> Iterator[None]:
+    """Loads these meanwhile, for a block that mostly waits for workers."""
+
+    def load() -> None:
+        # The import proper meets the same error, and tells it.
+        with suppress(Exception):
+            for module in modules:
+                import_module(module, __package__)
+
+    thread = threading.Thread(target=load, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        thread.join()
+
+
+def _forked(jobs: int) -> ProcessPoolExecutor | None:
+    import multiprocessing
+    from concurrent.futures import ProcessPoolExecutor
+
+    import cv2
+
+    # Threads do not survive a fork, and the workers fill the cores anyway.
+    cv2.setNumThreads(1)
+    try:
+        pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("fork"), _start_worker)
+        # The first task forks them all, before any thread is started here.
+        pool.submit(int)
+    except (OSError, NotImplementedError):
+        # Some containers have no semaphores, or allow no more processes.
+        _kill_workers()
+        return None
+    return pool
+
+
+def _start_worker() -> None:
+    # Ctrl-C is the command's to answer. A worker ends with it, however it ends.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    import multiprocessing
+
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _end(pool: ProcessPoolExecutor) -> None:
+    """Workers write no files, so what they are doing after an error need not be waited for."""
+    if sys.exception():
+        _kill_workers()
+    pool.shutdown(cancel_futures=True)
+
+
+def _kill_workers() -> None:
+    import multiprocessing
+
+    for worker in multiprocessing.active_children():
+        worker.kill()
