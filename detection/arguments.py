@@ -34,10 +34,10 @@ def split_inputs(inputs: Any) -> tuple[list[str | os.PathLike[str]], list[Pixels
     """The paths and the arrays. One entry that is no image, as from a failed read, is left out later."""
     if isinstance(inputs, bytes | bytearray | memoryview | Mapping | io.IOBase):
         raise _wrong("inputs", inputs, _INPUT_REMEDY)
-    items = [inputs] if _is_single(inputs) else list(islice(inputs, MAX_VIEWS + 1))
+    items = [inputs] if is_single(inputs) else list(islice(inputs, MAX_VIEWS + 1))
     check_count("The input", len(items), MAX_VIEWS, "photos")
-    paths = [item for item in items if _is_path(item)]
-    others = [item for item in items if not _is_path(item)]
+    paths = [item for item in items if is_path(item)]
+    others = [item for item in items if not is_path(item)]
     arrays = [_as_array(item) for item in others]
     any_array = any(isinstance(item, np.ndarray) for item in others)
     any_image = any(array.ndim >= 2 for array in arrays)
@@ -111,13 +111,13 @@ def _wrong(name: str, value: object, remedy: str) -> DetectionError:
     return DetectionError(f"Cannot use {shown} as {name}. {remedy}")
 
 
-def _is_single(inputs: object) -> bool:
+def is_single(inputs: object) -> bool:
     if isinstance(inputs, np.ndarray):
         return inputs.ndim < 3 or (inputs.ndim == 3 and inputs.shape[2] <= _MAX_CHANNELS)
     return isinstance(inputs, str) or not isinstance(inputs, Iterable)
 
 
-def _is_path(item: object) -> bool:
+def is_path(item: object) -> bool:
     return isinstance(item, str | os.PathLike) and isinstance(os.fspath(item), str)
 
 

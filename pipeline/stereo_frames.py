@@ -24,7 +24,8 @@ def refuse_stereo_frames(observations: Observations) -> None:
     if seen := _two_eyes(observations):
         split, evidence = seen
         raise CalibrationError(
-            f"{evidence} Calibrate both with `lenswright rig --split {split}`, or crop the photos to one half."
+            f"{evidence} Calibrate both with `lenswright rig --split {split}`, "
+            "or crop the photos to one half."
         )
 
 

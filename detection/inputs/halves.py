@@ -12,7 +12,7 @@ SPLITS: dict[str, tuple[Half, Half]] = {"left-right": ("left", "right"), "top-bo
 
 
 def half_of(pixels: Pixels, half: Half | None) -> Pixels:
-    """That half of an image in sensor orientation, or all of it. An odd row or column in the middle is lost."""
+    """That half of an image in sensor orientation, or all of it. An odd line in the middle is lost."""
     if half is None:
         return pixels
     height, width = pixels.shape[:2]

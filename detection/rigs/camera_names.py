@@ -5,10 +5,12 @@ from __future__ import annotations
 import os
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from itertools import takewhile
 from pathlib import PurePath
 
 from ..inputs.paths import natural_order, unique_names
+from .name_keys import WORD
 
 FEWEST_PHOTOS = 3
 """No lens can be fitted to fewer, so a smaller group of photos is a stray."""
@@ -78,14 +80,14 @@ def _grouped(labels: Sequence[str], indices: Sequence[int] | None = None) -> Gro
 
 
 def _without_common_folders(paths: Sequence[PurePath]) -> list[PurePath]:
-    common = len(os.path.commonprefix([path.parent.parts for path in paths]))
+    levels = zip(*(path.parent.parts for path in paths), strict=False)
+    common = len(list(takewhile(lambda folders: len(set(folders)) == 1, levels)))
     return [PurePath(*path.parts[common:]) for path in paths]
 
 
 def _differing_words(patterns: Sequence[str]) -> list[str]:
-    """ "ir" and "rgb" for img_ir_# and img_rgb_#."""
-    split: Callable[[str], list[str]] = re.compile(r"[A-Z]?[a-z]+|[^\W\d_]+").findall
-    words = [split(pattern) for pattern in patterns]
+    """For img_ir_# and img_rgb_# they are ir and rgb."""
+    words = [WORD.findall(pattern) for pattern in patterns]
     common = set(words[0]).intersection(*words)
     own = ["_".join([word for word in each if word not in common] or each) or "camera" for each in words]
     return unique_names(own)

@@ -5,15 +5,19 @@ from __future__ import annotations
 import io
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 from string import digits
 from typing import Any
 
+import numpy as np
+
+from ..arguments import is_path, is_single
 from ..errors import DetectionError
 from ..inputs.corner_files.reading import is_corner_file, vnl_photos
+from ..inputs.corner_files.vnl import photos_of_each_camera
 from ..inputs.halves import SPLITS, Half
 from ..inputs.paths import expand_inputs
 from ..support.limits import MAX_VIEWS
@@ -39,7 +43,7 @@ class CameraInput:
     @property
     def paths(self) -> list[str | os.PathLike[str]]:
         items = self.given if isinstance(self.given, list | tuple) else [self.given]
-        return [item for item in items if _is_path(item)]
+        return [item for item in items if is_path(item)]
 
 
 Named = list[tuple[str, CameraInput]]
@@ -54,6 +58,7 @@ def camera_inputs(cameras: Any, split: object = None) -> dict[str, CameraInput]:
     else:
         named = _from_arguments(cameras, is_split=split is not None)
     _check_names([name for name, _ in named])
+    _check_distinct(named)
     if split is None:
         return dict(named)
     return {
@@ -64,15 +69,15 @@ def camera_inputs(cameras: Any, split: object = None) -> dict[str, CameraInput]:
 
 
 def _from_arguments(cameras: Any, *, is_split: bool) -> Named:
-    is_many = isinstance(cameras, Iterable) and not isinstance(cameras, str | bytes | io.IOBase)
+    is_many = not is_single(cameras) and not isinstance(cameras, bytes | io.IOBase)
     items = list(islice(cameras, 2 * MAX_VIEWS)) if is_many else [cameras]
     if not items:
         raise DetectionError(f"No camera was given. {_REMEDY}")
     arguments = [_name_and_input(item) for item in items]
     if not any(name for name, _ in arguments):
-        if is_split:
+        if is_split or all(isinstance(item, np.ndarray) and is_single(item) for item in items):
             return [("frames", _camera(items[0] if len(items) == 1 else items))]
-        if len(items) == 1 and _is_path(items[0]):
+        if len(items) == 1 and is_path(items[0]):
             return _within(items[0])
     return _one_by_one(_without_strays(arguments))
 
@@ -115,7 +120,7 @@ def _one_by_one(arguments: Sequence[tuple[str | None, Any]]) -> Named:
             given = list(photos.values())
             several = [(own, CameraInput(paths)) for own, paths in cameras_of(expand_inputs(given)).items()]
         else:
-            several = [] if name else _in_one_list(_camera(given))
+            several = [] if name else _in_one_list(_camera(given), is_alone=len(arguments) == 1)
         if not several and not name:
             unnamed[len(cameras)] = _label(given) or f"cam{len(cameras)}"
         cameras += several or [(name or "", _camera(given))]
@@ -126,13 +131,14 @@ def _one_by_one(arguments: Sequence[tuple[str | None, Any]]) -> Named:
 def _label(given: Any) -> str:
     """The path, or what several have in common. Empty for what is in memory."""
     paths = [os.fspath(path) for path in CameraInput(given).paths]
-    return paths[0] if len(paths) == 1 else os.path.commonprefix(paths).rstrip(digits)
+    beginning = os.path.commonprefix(paths)  # noqa: RUF071 - the start of a file's name counts too
+    return beginning if len(paths) == 1 else beginning.rstrip(digits)
 
 
-def _in_one_list(camera: CameraInput) -> Named:
-    """The cameras of a .vnl file, if it has several."""
+def _in_one_list(camera: CameraInput, *, is_alone: bool) -> Named:
+    """The cameras of a .vnl file, if it has several. Beside other cameras, its names must leave no doubt."""
     photos = vnl_photos(Path(camera.paths[0])) if len(camera.paths) == 1 else []
-    groups = cameras_among(photos) if photos else {}
+    groups = cameras_among(photos) if photos and (is_alone or photos_of_each_camera(photos)) else {}
     return [
         (name, replace(camera, listed=frozenset(photos[index] for index in groups[name])))
         for name in in_usual_order(list(groups))
@@ -150,14 +156,14 @@ def _camera(given: Any) -> CameraInput:
 def _without_strays(arguments: list[tuple[str | None, Any]]) -> list[tuple[str | None, Any]]:
     """A shell's wildcard brings along whatever lies beside the cameras' files."""
     kept = [(name, given) for name, given in arguments if name or not _is_stray(given)]
-    folders = {Path(given).parent for name, given in kept if name is None and _is_path(given)}
+    folders = {Path(given).parent for name, given in kept if name is None and is_path(given)}
     strays = [given for name, given in arguments if not name and _is_stray(given)]
     return kept if len(kept) > 1 and all(Path(stray).parent in folders for stray in strays) else arguments
 
 
 def _is_stray(given: Any) -> bool:
     """A file that is no input of any kind. One that should be a corner file is told what it lacks."""
-    if not _is_path(given) or not os.path.isfile(given):  # noqa: PTH113 - never raises
+    if not is_path(given) or not os.path.isfile(given):  # noqa: PTH113 - never raises
         return False
     return bool(expand_inputs([given]).others) and not is_corner_file(Path(given))
 
@@ -174,16 +180,23 @@ def _check_names(names: Sequence[Any]) -> None:
         seen.add(name.casefold())
 
 
-def _is_path(item: object) -> bool:
-    return isinstance(item, str | os.PathLike) and isinstance(os.fspath(item), str)
+def _check_distinct(named: Named) -> None:
+    owners: dict[object, str] = {}
+    for name, camera in named:
+        files = frozenset(map(os.path.realpath, camera.paths))
+        if files and (owner := owners.setdefault((files, camera.listed), name)) != name:
+            raise DetectionError(
+                f"The cameras {owner} and {name} are given the same files. Give each its own; or if each "
+                "frame holds two eyes, give them once, with --split."
+            )
 
 
 def _is_photo(given: Any) -> bool:
-    return _is_path(given) and os.path.isfile(given) and bool(expand_inputs([given]).photos)  # noqa: PTH113
+    return is_path(given) and os.path.isfile(given) and bool(expand_inputs([given]).photos)  # noqa: PTH113
 
 
 def _folder(given: Any) -> Path | None:
-    path = os.path.expanduser(given) if _is_path(given) else ""  # noqa: PTH111 - pathlib raises on ~unknown
+    path = os.path.expanduser(given) if is_path(given) else ""  # noqa: PTH111 - pathlib raises on ~unknown
     return Path(path) if os.path.isdir(path) else None  # noqa: PTH112 - never raises
 
 

@@ -22,6 +22,8 @@ class Origins:
     """The cameras whose views were found in photos and videos just now."""
     unnamed: Collection[str] = ()
     """The cameras whose views were points in memory."""
+    are_halves: bool = False
+    """Whether the cameras are the two halves of the same frames."""
     frames: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     """For each camera, by their names, the instants of its video frames."""
 
@@ -65,7 +67,7 @@ def instants_of(cameras: Mapping[str, Observations], origins: Origins) -> Pairin
 
 
 def _photos(seen: Observations, is_searched: bool, instants: Mapping[str, str]) -> tuple[_Photos, _Photos]:
-    """The stills and the frames. Nothing tells which of a photo's further boards is which, so those stay alone."""
+    """The stills and the frames. A photo's further boards may be any, so they stay alone."""
     stills, frames, last = _Photos(), _Photos(), None
     for index, view in enumerate(seen.views):
         name = FURTHER_BOARD.sub("", view.name) if is_searched or view.source else view.name
@@ -78,7 +80,7 @@ def _photos(seen: Observations, is_searched: bool, instants: Mapping[str, str]) 
 
 
 def _paired(names: dict[str, list[str]], origins: Origins) -> Pairing:
-    if len(names) < 2:
+    if len(names) < 2 or origins.are_halves:
         return by_equal_names(names)
     if any(camera in origins.unnamed or _are_arrays(own) for camera, own in names.items()):
         if len({len(own) for own in names.values()}) > 1:

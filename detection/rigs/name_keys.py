@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from ..inputs.suffixes import PHOTO_SUFFIXES, VIDEO_SUFFIXES
 
-_WORD = re.compile(r"[A-Z]?[a-z]+|[^\W\d_]+")
+WORD = re.compile(r"[A-Z]?[a-z]+|[^\W\d_]+")
 # Longer runs of digits are cut, since Python refuses to read a number of thousands.
 _NUMBER = re.compile(r"\d{1,40}")
 
@@ -34,7 +34,7 @@ class _Scheme:
     def keys(self, places: Sequence[int], *, with_words: bool = True) -> list[str]:
         keys = []
         for stem, numbers in zip(self.stems, self.numbers, strict=True):
-            words = [word for word in _WORD.findall(stem) if with_words and word not in self.fixed_words]
+            words = [word for word in WORD.findall(stem) if with_words and word not in self.fixed_words]
             if len(numbers) == self.usual_count:
                 numbers = [numbers[place] for place in places if -place <= len(numbers)]
             keys.append("-".join([*words, *numbers]) or stem)
@@ -74,7 +74,7 @@ def _scheme(names: Sequence[str]) -> _Scheme:
     usual = [index for index, own in enumerate(numbers) if len(own) == usual_count]
     varying = [place for place in range(-usual_count, 0) if len({int(numbers[i][place]) for i in usual}) > 1]
     # Nearly all, so that a stray photo does not make "left" a word that varies.
-    words = Counter(word for index in usual for word in set(_WORD.findall(stems[index])))
+    words = Counter(word for index in usual for word in set(WORD.findall(stems[index])))
     fixed = {
         word for word, count in words.items() if count >= max(len(usual) - _STRAYS, len(usual) / 2 + 0.5)
     }

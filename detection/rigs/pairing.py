@@ -19,6 +19,8 @@ Names = Mapping[str, Sequence[str]]
 
 # So many of `possible_keys` use all that varies in a name.
 _WHOLE_NAME_WAYS = 3
+# Of the usual time between photos. Clocks that differ by chance seldom come this close every time.
+_CLOSE_TIMES = 0.1
 
 
 @dataclass(frozen=True)
@@ -40,8 +42,11 @@ def by_varying_part(names: Names) -> Pairing:
     """In the way that pairs the most photos, and of equally good ways in the strictest."""
     pairings = [Pairing(_instants(keys)) for keys in possible_keys(names)]
     if timed := keys_by_time(names):
-        # Where a name has both, the time is surer than a counter, which a dropped photo puts out of step.
-        pairings.insert(_WHOLE_NAME_WAYS, Pairing(_instants(timed.keys), (_time_finding(timed),)))
+        by_time = Pairing(_instants(timed.keys), (_time_finding(timed),))
+        # Times that agree closely are surer than a counter, which a dropped photo puts out of step.
+        are_close = max(timed.widest, timed.resolution) < _CLOSE_TIMES
+        is_sure = are_close and 2 * by_time.links > max(own.links for own in pairings)
+        pairings[_WHOLE_NAME_WAYS:] = [by_time] if is_sure else [*pairings[_WHOLE_NAME_WAYS:], by_time]
     return max(pairings, key=lambda pairing: pairing.links)
 
 

@@ -83,7 +83,7 @@ class RigSearch:
     def observations(
         self, square: float, unit: str | None
     ) -> tuple[dict[str, Observations], dict[str, dict[str, str]]]:
-        """Of each camera that is not blind: its views, and by their names the instants of its video frames."""
+        """For each camera that is not blind: its views, and by name the instants of its video frames."""
         shots = {camera: list(self._stills[camera]) for camera in self._footage if camera not in self.blind()}
         instants: dict[str, dict[str, str]] = {camera: {} for camera in shots}
         for take in self.takes:

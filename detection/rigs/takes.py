@@ -78,7 +78,7 @@ class Take:
         return f"{self.name}#{self.frames_of(next(iter(self.clips)), [tick])[0]}"
 
     def stretches(self) -> list[range]:
-        """The ticks that compete for being searched. A short video is sampled as densely as it would be alone."""
+        """The ticks that compete for being searched. The shortest video sets the density while it runs."""
         spans = [self._span(camera) for camera in self.clips]
         edges = sorted({edge for span in spans for edge in (span.start, span.stop)})
         stretches = []

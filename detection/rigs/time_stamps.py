@@ -14,7 +14,8 @@ from ..grids.sampling import Floats
 from .name_keys import Keys, stem_of
 
 _CALENDAR = re.compile(
-    r"(?<!\d)(\d{4})[-_.]?(\d\d)[-_.]?(\d\d)[-_T ]?(\d\d)[-_:.h]?(\d\d)[-_:.m]?(\d\d)(?:[-_.,]?(\d{1,9}))?(?!\d)"
+    r"(?<!\d)(\d{4})[-_.]?(\d\d)[-_.]?(\d\d)[-_T ]?"
+    r"(\d\d)[-_:.h]?(\d\d)[-_:.m]?(\d\d)(?:[-_.,]?(\d{1,9}))?(?!\d)"
 )
 # Seconds with a fraction, as ROS and TUM write them, or a clock's ticks, as EuRoC does.
 _SECONDS = re.compile(r"(?<!\d)(\d{10}(?=[._]\d{3})|\d{1,10}(?=\.\d{3}))[._](\d{3,9})(?!\d)")
@@ -34,6 +35,8 @@ class TimedKeys:
     keys: Keys
     widest: float
     """The largest difference within an instant, as a share of the usual time between photos."""
+    resolution: float
+    """Of the stamps, as such a share."""
     shifted: list[str]
     """The cameras whose clocks are set differently from the first one's."""
 
@@ -62,7 +65,7 @@ def keys_by_time(names: Mapping[str, Sequence[str]]) -> TimedKeys | None:
                 widest = max(widest, abs(time - partners[index]) / interval)
             elif np.isfinite(time):
                 instants[time] = keys[camera][index]
-    return TimedKeys(keys, widest, shifted)
+    return TimedKeys(keys, widest, max(map(_resolution, known.values())) / interval, shifted)
 
 
 def _stamp(stem: str) -> tuple[str, float]:
@@ -81,6 +84,11 @@ def _stamp(stem: str) -> tuple[str, float]:
     return stem, np.nan
 
 
+def _resolution(times: Floats) -> float:
+    """1 for whole seconds or ticks. A fraction is as good as exact."""
+    return float((times % 1 == 0).all())
+
+
 def _partners(earlier: Floats, times: Floats, tolerance: float) -> dict[int, float]:
     """For each of `times` that has one, its partner among the sorted `earlier`. The closest come first."""
     if not len(earlier):
@@ -97,8 +105,7 @@ def _clock_shift(earlier: Floats, times: Floats, interval: float) -> float:
     fewer, more = sorted((len(earlier), len(times)))
     if fewer < _FEWEST_FOR_RHYTHM or more > _MOST_FOR_RHYTHM:
         return 0.0
-    # Stamps in whole seconds may be rounded to different ones.
-    tolerance = max(_IN_RHYTHM * interval, 0.5 * bool((times % 1 == 0).all()))
+    tolerance = max(_IN_RHYTHM * interval, _resolution(times) / 2)
     shifts = np.sort((earlier[:, None] - times).ravel())
     matches = np.searchsorted(shifts, shifts + 2 * tolerance, side="right") - np.arange(len(shifts))
     start = int(matches.argmax())

@@ -8,9 +8,8 @@ from functools import cached_property
 import cv2
 import numpy as np
 from scipy.interpolate import CubicSpline
-from scipy.spatial.transform import Rotation
 
-from ...detection import Observations, View
+from ...detection import Observations
 from ...detection.inputs.video import stretch_of
 from ...detection.targets.registry import parse_target
 from ...distortion import Camera
@@ -73,24 +72,25 @@ def track_of(seen: Observations, camera: Camera, length: int) -> Track | None:
     """
     points = parse_target(str(seen.board)).points()
     middle, size = points.mean(axis=0), float(np.ptp(points, axis=0).max())
-    views = [v for v in seen.views if v.frame is not None and (v.anchored or len(v.pixels) == len(points))]
-    found = {
-        view.frame: place for view in reversed(views) if (place := _place(middle, view, camera)) is not None
-    }
-    if len(found) < FEWEST_INSTANTS:
+    # Of several boards in a frame, the first is the main one.
+    usable = {v.frame or 0: v for v in reversed(seen.views) if v.anchored or len(v.pixels) == len(points)}
+    views = [usable[frame] for frame in sorted(usable)]
+    if len(views) < FEWEST_INSTANTS:
         return None
-    frames = sorted(found, key=lambda frame: frame or 0)
-    return Track(
-        np.array(frames, float),
-        np.array([found[frame] for frame in frames]),
-        camera.fx,
-        size,
-        _LONGEST_GAP * stretch_of(length),
+    all_rays = camera.unproject(np.vstack([view.pixels for view in views]))
+    rays = np.split(all_rays, np.cumsum([len(view.pixels) for view in views])[:-1])
+    middles = np.array(
+        [_origin(view.board_points - middle, own) for view, own in zip(views, rays, strict=True)]
     )
+    found = np.isfinite(middles).all(axis=1)
+    if found.sum() < FEWEST_INSTANTS:
+        return None
+    frames = np.array(sorted(usable), float)
+    return Track(frames[found], middles[found], camera.fx, size, _LONGEST_GAP * stretch_of(length))
 
 
 def mismatch(first: Track, here: Array, second: Track, there: Array) -> float:
-    """About in pixels, how far `there` is from being `here` seen from elsewhere. Infinite if too few are known."""
+    """Roughly in pixels, how far `there` is from `here` seen from elsewhere. Infinite for too few."""
     known = np.isfinite(here + there).all(axis=1)
     if known.sum() < FEWEST_INSTANTS:
         return np.inf
@@ -116,28 +116,27 @@ def mismatch(first: Track, here: Array, second: Track, there: Array) -> float:
 
 
 def _best_rotation(points: Array, others: Array) -> Array:
-    """Kabsch's solution. SciPy's warns when the board moves along a line, which does no harm here."""
+    """Kabsch's solution. SciPy's warns about points on a line, for which any answer will do here."""
     left, _, right = np.linalg.svd(others.T @ points)
     return np.asarray((left * [1, 1, np.linalg.det(left @ right)]) @ right)
 
 
 def travel(track: Track, middles: Array) -> float:
-    """About in pixels, how far these places lie from their mean."""
+    """Roughly in pixels, how far these places lie from their mean."""
     middles = middles[np.isfinite(middles).all(axis=1)]
     return float(track.focal * np.linalg.norm(middles.std(axis=0)) / np.linalg.norm(middles, axis=1).mean())
 
 
-def _place(point: Array, view: View, camera: Camera) -> Array | None:
-    """The pose is found in a pinhole that faces the board, which serves a fisheye too."""
-    rays = camera.unproject(view.pixels)
-    valid = np.isfinite(rays).all(axis=1)
+def _origin(points: Array, rays: Array) -> Array:
+    """Where the points' origin is, or NaN. A pinhole that faces the board serves for a fisheye too."""
+    valid, unknown = np.isfinite(rays).all(axis=1), np.full(3, np.nan)
     if valid.sum() < _FEWEST_CORNERS:
-        return None
-    facing = Rotation.align_vectors([[0, 0, 1]], [rays[valid].mean(axis=0)])[0]
-    rays = facing.apply(rays[valid])
-    about_point, pinhole = view.board_points[valid] - point, rays[:, :2] / rays[:, 2:]
+        return unknown
+    ahead = rays[valid].mean(axis=0, keepdims=True)
+    facing = _best_rotation(ahead, np.array([[0.0, 0.0, 1.0]]))
+    turned = rays[valid] @ facing.T
     try:
-        found, _, place = cv2.solvePnP(about_point, pinhole, np.eye(3), np.zeros(4))
+        found, _, origin = cv2.solvePnP(points[valid], turned[:, :2] / turned[:, 2:], np.eye(3), np.zeros(4))
     except cv2.error:  # The corners lie on one line.
-        return None
-    return np.asarray(facing.inv().apply(place.ravel())) if found and np.isfinite(place).all() else None
+        return unknown
+    return np.asarray(origin.ravel() @ facing) if found else unknown

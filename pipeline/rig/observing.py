@@ -88,15 +88,13 @@ def observe_rig(
         findings += [*_without_blind(search, inputs), *search.findings, *bring_into_step(search, options)]
         findings += [finding for take in search.takes for finding in take.findings()]
         found, frames = search.observations(*parse_square(square))
-        for name, own in found.items():
-            if not seen or isinstance(image_size, Mapping):
-                with _naming(name):
-                    check_stated_size(own, request.size_of(name))
-            found[name] = looked_again(own, options, inputs=inputs[name].given, **vars(workers))
-        seen |= found
+        # Beside corner files, one size for all is meant for those.
+        _check_sizes(found if isinstance(image_size, Mapping) or not seen else {}, request)
+        for name, first in found.items():
+            seen[name] = looked_again(first, options, inputs=inputs[name].given, **vars(workers))
     seen = on_one_board({name: seen[name] for name in inputs if name in seen}, square)
     unnamed = [name for name, camera in inputs.items() if point_pairs(camera.given)]
-    pairing = instants_of(seen, Origins(footage.keys(), unnamed, frames))
+    pairing = instants_of(seen, Origins(footage.keys(), unnamed, bool(split) and len(inputs) == 2, frames))
     return RigObservations(seen, tuple(pairing.instants), (*findings, *pairing.findings))
 
 
@@ -153,7 +151,7 @@ def _check_cameras(
 ) -> None:
     if split and len(footage) < len(inputs):
         raise DetectionError(
-            "--split needs photos or a video, and the input has none. Corners are given for each camera apart."
+            "--split needs photos or a video, and the input has none. Leave it out for corner files."
         )
     if footage and (split or len(inputs) < 2):
         sample = whole_frames(next(iter(footage.values())), request.sought, request.workers)
@@ -161,16 +159,22 @@ def _check_cameras(
             check_split(sample, split)
     if len(inputs) < 2:
         for name in inputs.keys() - footage.keys():
-            _corners(name, inputs[name], request)
+            _corners(name, inputs[name], request)  # If it cannot be read, that is the news.
         raise DetectionError(
-            f"A rig needs two cameras or more, but only one was found{''.join(f': {n}' for n in inputs)}. Give "
-            "an input for each, as in `lenswright rig left/ right/`, or --split if each frame holds two "
-            "eyes. For one camera, use `lenswright calibrate`."
+            f"A rig needs two cameras or more, but {'only one was' if inputs else 'none was'} found. Give an "
+            "input for each, as in `lenswright rig left/ right/`, or --split if each frame holds two eyes. "
+            "For one camera, use `lenswright calibrate`."
         )
 
 
+def _check_sizes(of_photos: Mapping[str, Observations], request: _Request) -> None:
+    for name, seen in of_photos.items():
+        with _naming(name):
+            check_stated_size(seen, request.size_of(name))
+
+
 def _without_blind(search: RigSearch, inputs: Mapping[str, CameraInput]) -> Iterator[Finding]:
-    """A folder that was found among the cameras' may hold other pictures. One that was named must show the board."""
+    """What was found in a folder may be other pictures. A camera that was named must show the board."""
     blind = search.blind()
     for name in blind:
         if not inputs[name].discovered or len(inputs) - len(blind) < 2:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
-from itertools import permutations
+from functools import cache
+from itertools import compress, permutations
 
 import numpy as np
 
@@ -25,8 +26,8 @@ _LARGEST_OFFSET = 30.0
 _FINE_STEP, _WINDOW = 0.25, 20.0
 # In such steps. It is worth a try, as most boards are moved slowly.
 _STILL_INTERPOLATED = 2
-# Offsets that are tried for each second. Interpolation does not tell closer ones apart.
-_TRIED_PER_SECOND = 30
+# So many offsets are tried for each second, and then every frame around so many of the best.
+_TRIED_PER_SECOND, _REFINED = 6, 8
 # Pixels. Paths that agree this well leave nothing for an offset to explain.
 _IN_STEP = 0.05
 # An offset is believed if it cuts the mismatch to this share.
@@ -40,7 +41,7 @@ _PROBES, _ROUNDS = 24, 5
 
 
 class Timing:
-    """Offsets are in the frames of the later-named camera: its frame at which the other's video begins."""
+    """Offsets are in a camera's own frames: the one at which the other camera's video begins."""
 
     def __init__(self, search: RigSearch, take: Take, options: FitOptions) -> None:
         self._search, self._take = search, take
@@ -109,22 +110,27 @@ class Timing:
         step = max(1, round(rate / _TRIED_PER_SECOND))
         reach = step * round(_LARGEST_OFFSET * rate / step)
         here, partners = one.at(anchors), self._partners(first, second, anchors)
-        places = {offset: other.between(partners + offset) for offset in range(-reach, reach + 1, step)}
-        shared = {offset: np.isfinite(there[:, 0]).sum() for offset, there in places.items()}
-        fewest = max(FEWEST_INSTANTS, _ENOUGH_OVERLAP * max(shared.values()))
-        # Relative to the travel, or else two stretches in which the board rests would match best,
-        # and to the overlap, since a short one agrees more easily.
-        shares = {
-            offset: mismatch(one, here, other, there) / max(travel(other, there), 1.0) / shared[offset]
-            for offset, there in places.items()
-            if shared[offset] >= fewest
-        }
-        return min(shares, key=shares.__getitem__, default=None)
+        coarse = range(-reach, reach + 1, step)
+        shared = [np.isfinite(other.between(partners + offset)[:, 0]).sum() for offset in coarse]
+        fewest = max(FEWEST_INSTANTS, _ENOUGH_OVERLAP * max(shared))
+
+        @cache
+        def doubt(offset: int) -> float:
+            """The mismatch for its travel and overlap: a board at rest, or a short arc, agrees too easily."""
+            there = other.between(partners + offset)
+            count = np.isfinite(there[:, 0]).sum()
+            if count < fewest:
+                return np.inf
+            return float(mismatch(one, here, other, there) / max(travel(other, there), 1.0) / count)
+
+        promising = sorted(compress(coarse, np.greater_equal(shared, fewest)), key=doubt)[:_REFINED]
+        fine = [offset + change for offset in promising for change in range(1 - step, step)]
+        return min(fine, key=doubt, default=None)
 
     def _probed(
         self, first: str, second: str, anchors: Array, best: int | None, as_given: float
     ) -> float | None:
-        """From `best` down to the least mismatch. The very frames are searched, so nothing is interpolated."""
+        """From `best` down to the least mismatch. The very frames are searched, and not interpolated."""
         if best is None:
             return None
         anchors = self._probes(first, second, anchors, best)

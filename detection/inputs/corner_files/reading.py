@@ -15,8 +15,8 @@ from ...targets.target import Target
 from ..lengths import parse_square
 from ..paths import unique_names
 from ..photos import photo_size
-from ..text import read_text_with_warning
 from ..tables import has_header
+from ..text import read_text_with_warning
 from .spreadsheet import COLUMNS, parse_csv
 from .vnl import LEGEND, listed_corners, parse_vnl
 from .zhang import is_zhang_file, read_zhang

@@ -68,23 +68,29 @@ def parse_vnl(
 
 
 def _refuse_several_cameras(path: Path, names: list[str]) -> None:
-    """mrgingham lists all of a rig's photos in one file, and only their names tell the cameras apart."""
+    if examples := photos_of_each_camera(names):
+        raise DetectionError(
+            f"{path}: its photos seem to come from {len(examples)} cameras, as "
+            f"{' and '.join(name[-80:] for name in examples[:2])} do. Calibrate them together "
+            "with `lenswright rig`. If they are one camera after all, save each group's lines, under "
+            "the same legend, as a file of its own, and give those files together."
+        )
+
+
+def photos_of_each_camera(names: list[str]) -> list[str]:
+    """One name for each, or none for a single camera. mrgingham lists all of a rig's photos in one file."""
     split_names = [_NAME_PART.findall(name) for name in names]
     for from_end in range(1, _PARTS_COMPARED + 1):
         instants: dict[str, set[str]] = {}
-        for parts in split_names:
+        examples: dict[str, str] = {}
+        for name, parts in zip(names, split_names, strict=True):
             if len(parts) >= from_end:
                 place = len(parts) - from_end
                 instants.setdefault(parts[place], set()).add("".join(parts[:place] + parts[place + 1 :]))
+                examples.setdefault(parts[place], name)
         if _are_cameras(instants):
-            first, second, *_ = instants
-            examples = [next(p for p in split_names if p[-from_end:][0] == c) for c in (first, second)]
-            raise DetectionError(
-                f"{path}: its photos seem to come from {len(instants)} cameras, as "
-                f"{' and '.join(''.join(parts)[-80:] for parts in examples)} do. Calibrate them together "
-                "with `lenswright rig`. If they are one camera after all, save each group's lines, under "
-                "the same legend, as a file of its own, and give those files together."
-            )
+            return list(examples.values())
+    return []
 
 
 def _are_cameras(instants: dict[str, set[str]]) -> bool:
