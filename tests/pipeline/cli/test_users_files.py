@@ -28,8 +28,11 @@ def folder(tmp_path, monkeypatch):
 
 
 def contents(folder):
-    files = (path for path in Path(folder).iterdir() if path.name not in (".lenswright-written", "photos"))
-    return {path.name: path.read_bytes() for path in files}
+    files = {path.relative_to(folder): path for path in Path(folder).rglob("*") if path.is_file()}
+    ignored = {".lenswright-written", "photos"}
+    return {
+        name.as_posix(): path.read_bytes() for name, path in files.items() if ignored.isdisjoint(name.parts)
+    }
 
 
 def writing_commands(run, corner_file):
@@ -46,6 +49,7 @@ def writing_commands(run, corner_file):
         recording.write(photo(*pose(index)))
     recording.release()
     Path("points.csv").write_text("u,v\n10,20\n")
+    shutil.copy(Path(__file__).parents[1] / "formats" / "rig_version_1.json", "pair.json")
     formats = [name for name in writers() if name != "stmap" or find_spec("OpenEXR")]
     return [
         "capture board.avi --board 9x6",
@@ -56,6 +60,8 @@ def writing_commands(run, corner_file):
         "board 9x6",
         "undistort lens in points.csv --resize 64x48",
         *(f"export lens -f {name} --resize 64x48" for name in formats),
+        "rectify pair.json left=in/1.jpg right=in/clip.avi --resize 64x48",
+        *(f"export pair.json -f {name} --resize 64x48" for name in ("maps", "ros", "anipose")),
     ]
 
 
@@ -76,6 +82,7 @@ def test_every_command_writes_among_the_users_files_and_all_are_found_afterwards
     shutil.rmtree("out")
     Path("out").mkdir()
     for name, content in theirs.items():
+        Path("out", name).parent.mkdir(exist_ok=True)
         Path("out", name).write_bytes(content)
 
     said = run_all("out")
@@ -83,7 +90,7 @@ def test_every_command_writes_among_the_users_files_and_all_are_found_afterwards
     kept = {name: content for name, content in after.items() if content in theirs.values()}
     assert sorted(kept.values()) == sorted(theirs.values())
     assert set(after) - set(kept) == set(theirs) - {"notes.txt"}
-    assert all(name in said for name in set(kept) - {"notes.txt"})
+    assert all(Path(name).name in said for name in set(kept) - {"notes.txt"})
 
     # `capture` and `calibrate` each keep the other's calibration as the previous one.
     assert ".kept" not in run_all("out")
