@@ -61,15 +61,16 @@ class Field:
     def apply(self, x: Array, y: Array) -> Pair:
         x, y = np.broadcast_arrays(x, y)
         first, across, down = self._cells(x, y)
-        dx, dy = self._blend(first, _weights(across), _weights(down))
+        dx, dy = _blended(self._along_rows(first, _weights(across))[0], _weights(down))
         return x + dx, y + dy
 
     def linearise(self, x: Array, y: Array) -> tuple[Array, Array, Array]:
         """Corrected coordinates and their (2, 2, ...) slopes."""
         first, across, down = self._cells(x, y)
-        wx, wy = _weights(across), _weights(down)
-        dx, dy = self._blend(first, wx, wy)
-        by_x, by_y = self._blend(first, _slopes(across), wy), self._blend(first, wx, _slopes(down))
+        rows, slopes_of_rows = self._along_rows(first, _weights(across), _slopes(across))
+        wy = _weights(down)
+        dx, dy = _blended(rows, wy)
+        by_x, by_y = _blended(slopes_of_rows, wy), _blended(rows, _slopes(down))
         slopes = np.stack([by_x, by_y], axis=1) / self.spacing
         slopes[0, 0] += 1
         slopes[1, 1] += 1
@@ -105,14 +106,15 @@ class Field:
         column, row = np.floor(u), np.floor(v)
         return (row * columns + column).astype(np.intp), u - column, v - row
 
-    def _blend(self, first: NDArray[np.intp], wx: Array, wy: Array) -> Array:
-        columns = self._padded.shape[2]
-        # As complex numbers, one look-up serves both axes.
-        control = (self._padded[0] + 1j * self._padded[1]).ravel()
-        total = sum(
-            wy[i] * sum(wx[j] * control[i * columns + j :].take(first) for j in range(4)) for i in range(4)
-        )
-        return np.array([np.real(total), np.imag(total)])
+    def _along_rows(self, first: NDArray[np.intp], *weights: Array) -> list[Array]:
+        """Each point's four rows of control points, blended across by each set of weights: (2, 4, ...)."""
+        around = np.add.outer(np.arange(4) * self._padded.shape[2], np.arange(4))
+        controls = self._padded.reshape(2, -1).take(np.add.outer(around, first), axis=1)
+        return [np.einsum("aij...,j...->ai...", controls, across) for across in weights]
+
+
+def _blended(rows: Array, down: Array) -> Array:
+    return np.asarray(np.einsum("ai...,i...->a...", rows, down))
 
 
 def _weights(t: Array) -> Array:

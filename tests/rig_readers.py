@@ -1,4 +1,4 @@
-"""Other tools' own code reading our rigs' files. Each takes the files and every camera's pixels, and gives points.
+"""Other tools' own code reading our rigs. Each takes the files and every camera's pixels, and gives points.
 
 Kalibr and ORB-SLAM cannot be installed, so their files are read as their sources do, and OpenCV triangulates.
 """

@@ -15,10 +15,8 @@ from ...distortion.difference import pixel_grid
 from ...distortion.maps.framing import WIDEST, sees_past_widest
 from ..formats.shell import quoted
 from ..formats.tool import LensWriter, Writer
-from .refit import RefitError, allowed_models, exact_camera
+from .refit import WARN_ABOVE, RefitError, allowed_models, exact_camera
 
-WARN_ABOVE = 0.1
-"""Pixels of error in a refit."""
 _MOSTLY_VALID = 0.5
 """Maps with a smaller share of valid pixels than this are more border than picture."""
 _WIDEST = f"{np.degrees(WIDEST):.0f}°"

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 
 import numpy as np
 
@@ -19,8 +18,10 @@ from ..result import Calibration
 from .approximation import Approximation, parameters_of
 from .area import Samples, covered_hull, sample_image
 from .exact import restate
-from .turning import best_turn
+from .turning import best_turn, with_cost_of_turn
 
+WARN_ABOVE = 0.1
+"""Pixels of error in a refit. Below this it is good enough, and no camera is turned to lessen it."""
 # A richer model has to cut the error by a tenth, and none is tried once it is this small, in pixels.
 _WORTHWHILE, _NEGLIGIBLE = 0.9, 0.005
 # Accuracy is not given up to hold this much more of the covered area.
@@ -106,40 +107,49 @@ def closest_camera(
     hull = covered_hull(calibration)
     coarse = sample_image(camera, hull, _FITTING_COLUMNS)
     fine = sample_image(camera, hull, _MEASURING_COLUMNS)
-    best: tuple[Camera, RefitError, Array] | None = None
+    best: tuple[Camera, RefitError] | None = None
     simpler: Camera | None = None
+    fits = []
     # The matrices are so small that BLAS threads would only wait for each other.
     with single_threaded_blas():
         for model in models:
             on_angle = find_model(model).on_angle
-            fit = partial(_closest_in, model, camera, holds_skew=model in with_skew)
-            if (found := fit(coarse, fine, None if on_angle else simpler)) is None:
+            found = _closest_in(model, camera, coarse, fine, None if on_angle else simpler, with_skew)
+            if found is None:
                 continue
-            closest, error = found
-            turn: Array = np.eye(3)
-            simpler = simpler if on_angle else closest
-            if may_turn and error.largest >= _NEGLIGIBLE:
-                tried = best_turn(closest, _within_reach(coarse, model))
-                turned = fit(coarse.turned(tried), fine.turned(tried), closest)
-                if turned and _is_better(turned[1], error):
-                    (closest, error), turn = turned, tried
-            if best is None or _is_better(error, best[1]):
-                best = closest, error, turn
+            fits.append(found[0])
+            simpler = simpler if on_angle else found[0]
+            if best is None or _is_better(found[1], best[1]):
+                best = found
             if best[1].largest < _NEGLIGIBLE and not best[1].left_out:
                 break
-    if best is None:
-        raise ModelError(
-            f"Cannot fit {' or '.join(models)} to this {camera.model} camera without a fold in the image. "
-            "Choose another model or format, or export maps."
-        )
-    return Refit(*best)
+        if best is None:
+            raise ModelError(
+                f"Cannot fit {' or '.join(models)} to this {camera.model} camera without a fold in the "
+                "image. Choose another model or format, or export maps."
+            )
+        refit, to_beat = Refit(*best), best[1]
+        for fit in fits if may_turn and best[1].largest > WARN_ABOVE else ():
+            turn = best_turn(fit, _within_reach(coarse, fit.model))
+            if found := _closest_in(
+                fit.model, camera, coarse.turned(turn), fine.turned(turn), fit, with_skew
+            ):
+                charged = replace(found[1], rms=with_cost_of_turn(found[1].rms, turn))
+                if _is_better(charged, to_beat):
+                    refit, to_beat = Refit(*found, turn), charged
+    return refit
 
 
 def _closest_in(
-    model: str, camera: Camera, coarse: Samples, fine: Samples, start: Camera | None, *, holds_skew: bool
+    model: str,
+    camera: Camera,
+    coarse: Samples,
+    fine: Samples,
+    start: Camera | None,
+    with_skew: Collection[str],
 ) -> tuple[Camera, RefitError] | None:
     """Fitted to the `coarse` samples and measured on the `fine` ones. None if every fit folds."""
-    shear = camera.skew / camera.fy if holds_skew else 0.0
+    shear = camera.skew / camera.fy if model in with_skew else 0.0
     samples = _unsheared(_within_reach(coarse, model), shear, camera.cy)
     fits = (_sheared(fit, shear, camera.cy) for fit in _safe_fits(camera, model, samples, start))
     return min(((fit, _measure(fit, fine)) for fit in fits), key=lambda pair: pair[1].rms, default=None)

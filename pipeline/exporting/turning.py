@@ -16,10 +16,14 @@ from ...distortion.profile import model_of
 from .approximation import parameters_of
 from .area import Samples
 
-# Pixels of RMS error that a radian of turn counts as. A long lens cannot tell a turn from a shift of its
-# principal point, and would trade degrees of one for the other to gain nothing.
-_COST_OF_TURN = 0.1
+# A degree of turn counts as 0.1 px of RMS error. A long lens or a rich model can hardly tell a turn from
+# a shift of its principal point, and would trade degrees of one for the other to gain next to nothing.
+_COST_OF_TURN = 0.1 / np.radians(1)
 _MOST_EVALUATIONS = 30
+
+
+def with_cost_of_turn(rms: float, turn: Array) -> float:
+    return float(np.hypot(rms, _COST_OF_TURN * Rotation.from_matrix(turn).magnitude()))
 
 
 def best_turn(fit: Camera, samples: Samples) -> Array:

@@ -138,6 +138,7 @@ def _uncertainty(uncertainty: Entry) -> Uncertainty:
         uncertainty["projection"].numbers(-1, -1, finite=False),
         uncertainty.optional("at_boards", Entry.number),
         uncertainty.optional("overall", Entry.number),
+        uncertainty.optional("scale", lambda scale: scale.numbers(-1, 3, finite=False)),
     )
 
 

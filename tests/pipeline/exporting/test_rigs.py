@@ -95,6 +95,13 @@ def test_a_refit_turns_the_camera_and_the_poses_hold_that(format_name):
     np.testing.assert_allclose(points, turned if format_name == "opencv" else POINTS, atol=0.01)
 
 
+def test_no_camera_is_turned_for_a_gain_that_does_not_matter():
+    lens = lw.Camera("opencv5", SIZE, 260, 260, 160, 120, (0, 0, 0.0001, 0, 0))
+    written = lw.export(with_lenses(lens, lens), "out/", "kalibr", model="equidistant")
+    assert 0.01 < written.errors["left"].largest < 0.1
+    np.testing.assert_array_equal(written.turns["left"], np.eye(3))
+
+
 def test_e_and_f_are_scaled_as_stereo_calibrate_gives_them():
     file = opencv_entries(lw.export(STEREO, "stereo.xml", "opencv").files[0])
     pixels = [[true_pixels(STEREO, name, np.eye(4), POINTS).astype(np.float32)] for name in STEREO.cameras]

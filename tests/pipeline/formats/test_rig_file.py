@@ -87,9 +87,9 @@ def test_a_camera_is_stored_as_calibration_json_has_it_and_can_be_taken_out(run)
     stored = json.loads(Path("rig.json").read_bytes())["cameras"][1]["calibration"]
     assert stored == json.loads(Path("right.json").read_bytes())
     assert as_plain(lw.load("rig.json", camera="Right")) == as_plain(lw.load("right.json"))
-    with pytest.raises(lw.FileError, match="holds a rig. Choose with --camera from: left, right"):
+    with pytest.raises(lw.FileError, match=r"holds a rig\. Choose with --camera from: left, right"):
         lw.load(".")
-    with pytest.raises(lw.FileError, match="no camera 'mid'. Choose with --camera from: left, right"):
+    with pytest.raises(lw.FileError, match=r"no camera 'mid'\. Choose with --camera from: left, right"):
         lw.load("rig.json", camera="mid")
     with pytest.raises(lw.FileError, match="holds one camera, not a rig"):
         lw.load_rig("right.json")

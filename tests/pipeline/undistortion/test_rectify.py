@@ -61,7 +61,7 @@ def first_frame(path):
 
 
 def rows_and_size(run, rig_file, poses):
-    """Of the corners in the rectified photos: how far their rows differ, and the board's size by Q over the truth."""
+    """Of the rectified photos' corners: how far their rows differ, and the error of the size by Q."""
     assert run("rectify", rig_file, "left=in/left", "right=in/right", "-o", "out").status == 0
     left, right = (lw.detect(f"out/{name}", board=BOARD).views for name in ("left", "right"))
     reprojection, drawn = opencv_entries(Path("out/rectified.yml"))["Q"], board_points(BOARD, square=SQUARE)
@@ -187,6 +187,24 @@ def test_tagged_photos_come_out_upright_with_no_tag_to_turn_them_again(run):
         assert (written.size, written.getexif().get(0x0112, 1)) == (SIZE[::-1], 1)
         assert cv2.absdiff(np.array(written), by_opencv(name, rig)).max() <= 1
         assert np.corrcoef(np.ravel(written), np.rot90(photo, -1).ravel())[0, 1] > 0.8
+
+
+@pytest.mark.parametrize("with_pyav", [True, False])
+def test_so_does_a_tagged_video(run, monkeypatch, with_pyav):
+    if not video.has_pyav():
+        pytest.skip("PyAV is not installed")
+    import av
+
+    monkeypatch.setattr(video, "has_pyav", lambda: with_pyav)
+    rig = stereo_rig(SIZE, position=(0, -60, 0))
+    save(rig, orientation=6)
+    with av.open("left.mp4", "w") as file:
+        stream = file.add_stream("mpeg4", 10, width=SIZE[0], height=SIZE[1])
+        stream.set_display_rotation(-90)
+        file.mux(stream.encode(av.VideoFrame.from_ndarray(PHOTOS["left"], "gray")) + stream.encode())
+    assert first_frame("left.mp4").shape == SIZE
+    assert run("rectify", ".", "left=left.mp4", "-o", "out", "--framing", "crop").status == 0
+    assert cv2.absdiff(first_frame("out/left/left.mp4"), by_opencv("left", rig)).mean() < 5
 
 
 def test_points_and_the_printed_formula_give_the_depth(run):
