@@ -82,6 +82,9 @@ class Uncertainty:
     """The RMS of that error where the boards were."""
     overall: float | None = None
     """Its RMS over all of the image that the lens sees."""
+    scale: Array | None = None
+    """(n, 3): a ray's angle off the axis in radians, then the standard deviation of f(r) there along x and
+    along y, as a share of f."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -65,7 +65,7 @@ def plot_sheet(observations: Observations, pictures: Mapping[int, Picture], ax: 
         left, top = place % columns * pitch, place // columns * (height + _CAPTION)
         tile = cv2.resize(pictures[index], (width, height), interpolation=cv2.INTER_AREA)
         sheet[top : top + height, left : left + width] = tile
-        caption = f"{index + 1}  {shortened(observations.views[index].name, pitch // 10 - 3)}"
+        caption = f"{index + 1}  {shortened(observations.views[index].name, pitch // 11 - 3)}"
         make_literal(layout.main.text(left, top + height + 4, caption, va="top", size=FONT_SIZE - 1))
     # matplotlib would add the alpha channel itself, more slowly.
     opaque = cv2.cvtColor(sheet, cv2.COLOR_RGB2RGBA)

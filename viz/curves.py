@@ -13,6 +13,8 @@ from ..distortion.models.registry import FIELD
 from ..distortion.profile import ideal_coordinates, model_of, scale_curves
 from .radii import angle_at, own_radius, radius_at
 
+_SAME = 1e-7
+
 
 def formula_of(camera: Camera) -> Camera:
     """The camera without its correction field, which is no function of r."""
@@ -23,6 +25,11 @@ def scales(camera: Camera, r: Array, on_angle: bool) -> Array:
     """(2, n): distorted over ideal radius along x and y; NaN where the camera is not valid."""
     own = own_radius(camera, r, on_angle)
     return np.asarray(scale_curves(camera, own) * own / r)
+
+
+def is_symmetric(curve: Array) -> bool:
+    """Whether (2, n) values are alike along x and y."""
+    return bool(np.allclose(curve[0], curve[1], rtol=0, atol=_SAME, equal_nan=True))
 
 
 def knot_radii(camera: Camera, axis: int, on_angle: bool) -> Array:

@@ -13,7 +13,7 @@ from ..distortion import Camera
 from ..distortion.arrays import Array
 from ..distortion.profile import distorted_coordinates
 from .curves import formula_of
-from .extent import frame, within
+from .extent import frame, joined, within
 from .layout import Layout, Panel, label, show_at_least
 from .palette import BLUE, GREY, INK, SERIES, WASH
 from .radii import choose_radii, own_radius
@@ -64,25 +64,20 @@ def plot_ellipses(
     layout = Layout(ax, [Panel(4, 3.6)] * (1 if is_round else 2))
     edge = (frame(camera.image_size) - (camera.cx, camera.cy)) @ np.linalg.inv(camera.matrix[:2, :2]).T
     legend: list[Artist] = [
-        *layout.main.plot(*_joined(ideal).T, "--", color=GREY, linewidth=1, label="ideal (x, y)"),
-        *layout.main.plot(*_joined(distorted).T, color=BLUE, linewidth=1.3, label="distorted (xd, yd)"),
+        *layout.main.plot(*joined(ideal).T, "--", color=GREY, linewidth=1, label="ideal (x, y)"),
+        *layout.main.plot(*joined(distorted).T, color=BLUE, linewidth=1.3, label="distorted (xd, yd)"),
         *layout.main.fill(*edge.T, facecolor=WASH, edgecolor=GREY, linewidth=0.6, zorder=0, label="image"),
     ]
     # Links tell which circle became which curve. Each ring has its own directions, so that they do not merge.
     links = [np.stack([ideal[i], distorted[i]], axis=1)[i % 2 * 15 :: 30] for i in range(_RINGS)]
-    layout.main.plot(*_joined(np.concatenate(links)).T, ".-", color=INK, linewidth=0.7, markersize=2.5)
+    layout.main.plot(*joined(np.concatenate(links)).T, ".-", color=INK, linewidth=0.7, markersize=2.5)
     unit = "rad" if extent.on_angle else "focal lengths"
-    label(layout.main, f"Circles through {shortened(camera.model, 34)}", f"x ({unit})", f"y ({unit})")
+    label(layout.main, f"Circles through {shortened(camera.model, 30)}", f"x ({unit})", f"y ({unit})")
     layout.main.set_aspect("equal", adjustable="datalim")
     layout.main.yaxis.set_inverted(True)
     for side in layout.sides:
         legend += _draw_departures(side, rings, departures, within(edge, np.nan_to_num(distorted)))
     return layout.finish(legend)
-
-
-def _joined(rings: Array) -> Array:
-    """One line with gaps, which draws faster than many."""
-    return np.pad(rings, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(-1, 2)
 
 
 def _draw_departures(ax: Axes, rings: Array, departures: Array, in_image: NDArray[np.bool_]) -> list[Artist]:
@@ -93,6 +88,6 @@ def _draw_departures(ax: Axes, rings: Array, departures: Array, in_image: NDArra
         lines += ax.plot(_DIRECTIONS, seen, color=colour, label=f"r = {rings[index]:g}")
     show_at_least(ax, 0, 1e-3)
     ax.set(xlim=(0, 360), xticks=range(0, 361, 90))
-    title = "Departure from a circle (dotted outside the image)"
+    title = "Departure from round (dotted off the image)"
     label(ax, title, "direction, from +x towards +y (degrees)", "radius − its mean (px)", grid=True)
     return lines

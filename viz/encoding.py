@@ -1,26 +1,71 @@
-"""Figures as the bytes of a file."""
+"""Figures as the bytes of a file, and as tiles for a page."""
 
 from __future__ import annotations
 
 from io import BytesIO
+from typing import NamedTuple
 
+import cv2
+import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 from PIL.PngImagePlugin import PngInfo
 
+from .layout import Box, TiledFigure
+from .thumbnails import Picture
+from .ticks import reusing_ticks
+
+
+class Tile(NamedTuple):
+    """A part of a figure that can stand by itself, so that a narrow screen can stack the parts."""
+
+    png: bytes
+    inches: float
+    """Its width."""
+
+
+class Encoded(NamedTuple):
+    file: bytes
+    tiles: list[Tile]
+
 
 def encode(figure: Figure, file_format: str, software: str) -> bytes:
     """`software` goes into the file's metadata, where it marks the file as ours."""
-    content = BytesIO()
-    if file_format == "png":
-        # This draws once; savefig would also keep an alpha channel and compress at length.
-        pixels, size = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]
-        info = PngInfo()
-        info.add_text("Software", software)
-        image = Image.frombuffer("RGBA", size, pixels, "raw", "RGBA", 0, 1).convert("RGB")
-        image.save(content, "png", pnginfo=info, compress_level=2, dpi=(figure.dpi, figure.dpi))
-    else:
-        undated = {"Date" if file_format == "svg" else "CreationDate": None}
-        figure.savefig(content, format=file_format, dpi=200, metadata={"Creator": software, **undated})
-    return content.getvalue()
+    return encode_for(figure, file_format, software, page=False).file
+
+
+def encode_for(figure: Figure, file_format: str | None, software: str, *, page: bool) -> Encoded:
+    """For a file, a page or both. What is not asked for is empty, and the pixels are drawn only once."""
+    content, tiles = BytesIO(), []
+    with reusing_ticks(figure):
+        if page or file_format == "png":
+            pixels = _pixels(figure)
+            tiles = [_cut(pixels, box, figure.dpi) for box in _boxes(figure)] if page else []
+        if file_format == "png":
+            # savefig would draw again, keep an alpha channel and compress at length.
+            info = PngInfo()
+            info.add_text("Software", software)
+            dpi = (figure.dpi, figure.dpi)
+            Image.fromarray(pixels).save(content, "png", pnginfo=info, compress_level=2, dpi=dpi)
+        elif file_format:
+            undated = {"Date" if file_format == "svg" else "CreationDate": None}
+            figure.savefig(content, format=file_format, dpi=200, metadata={"Creator": software, **undated})
+    return Encoded(content.getvalue(), tiles)
+
+
+def _pixels(figure: Figure) -> Picture:
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()  # type: ignore[no-untyped-call]
+    rgba = np.asarray(canvas.buffer_rgba())  # type: ignore[no-untyped-call]
+    return np.asarray(cv2.cvtColor(rgba, cv2.COLOR_RGBA2RGB))
+
+
+def _boxes(figure: Figure) -> list[Box]:
+    return figure.tiles if isinstance(figure, TiledFigure) else [Box(0, 0, *figure.get_size_inches())]
+
+
+def _cut(pixels: Picture, box: Box, dpi: float) -> Tile:
+    left, top, right, bottom = (round(edge * dpi) for edge in box)
+    part = cv2.cvtColor(pixels[top:bottom, left:right], cv2.COLOR_RGB2BGR)
+    return Tile(cv2.imencode(".png", part)[1].tobytes(), box.right - box.left)

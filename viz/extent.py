@@ -39,6 +39,11 @@ def frame(image_size: tuple[int, int]) -> Array:
     return np.asarray(np.array([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]]) * image_size - 0.5)
 
 
+def joined(lines: Array) -> Array:
+    """(lines, n, 2) as one line with gaps, which draws faster than many."""
+    return np.pad(lines, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(-1, 2)
+
+
 def spread(items: Sequence[Item], most: int) -> list[Item]:
     """At most `most` of the items, evenly picked."""
     count = min(len(items), most)

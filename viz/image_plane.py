@@ -8,16 +8,19 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import FixedFormatter, FixedLocator, MaxNLocator
+from matplotlib.transforms import ScaledTranslation
 
 from ..detection import Observations
 from ..distortion.arrays import Array
 from .extent import outline
 from .layout import FONT_SIZE, label, tick_label
 from .palette import INK, PALE, RAMP
+from .text import make_literal
 
 _LEVELS = np.outer(10.0 ** np.arange(-3, 4), [1, 2, 5]).ravel()
 _MOST_BANDS = 9
+_DIGIT_INCHES = 0.068
 # Arrows are scaled by this percentile of their lengths, so that a few long ones do not shrink the rest.
 _TYPICAL_PERCENTILE = 90
 # Shorter shifts are rounding errors, whose directions would mislead.
@@ -39,15 +42,21 @@ def draw_outline(ax: Axes, observations: Observations | None) -> list[Line2D]:
 
 
 def colour_bar(
-    ax: Axes, image_size: tuple[int, int], shades: ScalarMappable, title: str, ticks: dict[float, float]
+    ax: Axes, image_size: tuple[float, float], shades: ScalarMappable, title: str, ticks: dict[float, float]
 ) -> None:
     """`ticks` gives the value to print at each place. The bar keeps its size beside any image."""
     aspect = image_size[0] / image_size[1]
     width, height = 0.04 * max(1, 0.8 / aspect), max(1, 0.48 * aspect)
     bar = ax.figure.colorbar(shades, cax=ax.inset_axes((1 + 0.75 * width, 1 - height, width, height)))
-    bar.set_ticks(list(ticks), labels=[tick_label(value) for value in ticks.values()], size=FONT_SIZE - 1)
+    bar.locator = FixedLocator(list(ticks))
+    bar.formatter = FixedFormatter([tick_label(value) for value in ticks.values()])
+    bar.ax.tick_params(labelsize=FONT_SIZE - 1, length=2, pad=2)
     bar.ax.minorticks_off()
-    bar.set_label(title, size=FONT_SIZE, labelpad=4)
+    bar.set_label(title, size=FONT_SIZE - 1)
+    make_literal(bar.ax.yaxis.label)
+    past_ticks = 0.1 + _DIGIT_INCHES * max(len(tick_label(value)) for value in ticks.values())
+    beside = ScaledTranslation(past_ticks, 0, ax.figure.dpi_scale_trans)
+    bar.ax.yaxis.set_label_coords(1, 0.5, bar.ax.transAxes + beside)
 
 
 def shade_sizes(ax: Axes, sizes: Array, image_size: tuple[int, int], title: str) -> list[Artist]:
@@ -77,14 +86,21 @@ def grid_axes(values: Array, image_size: tuple[int, int]) -> tuple[Array, Array]
     return np.linspace(0, image_size[0] - 1, columns), np.linspace(0, image_size[1] - 1, rows)
 
 
-def draw_arrows(ax: Axes, pixels: Array, shifts: Array, spacing: float) -> list[Line2D]:
+def round_factor(most: float) -> float:
+    """The largest of 1, 2 or 5 times a power of ten that is below `most`, within reason."""
+    return float(_LEVELS[max(0, int(np.searchsorted(_LEVELS, most)) - 1)])
+
+
+def draw_arrows(
+    ax: Axes, pixels: Array, shifts: Array, spacing: float, least: float = _NO_SHIFT_PX
+) -> list[Line2D]:
     """Arrows enlarged by a round factor, so that most are shorter than `spacing`."""
     lengths = np.linalg.norm(shifts, axis=-1)
     known = np.isfinite(lengths)
     typical = np.percentile(lengths[known], _TYPICAL_PERCENTILE) if known.any() else 0.0
-    if typical < _NO_SHIFT_PX:
+    if typical <= least:
         return []
-    factor = _LEVELS[max(0, int(np.searchsorted(_LEVELS, spacing / typical)) - 1)]
+    factor = round_factor(spacing / typical)
     excess = np.maximum(lengths[known] * factor / (2 * spacing), 1)
     u, v = pixels[known].T
     du, dv = shifts[known].T / excess

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -15,10 +16,11 @@ from matplotlib.transforms import ScaledTranslation
 from .palette import GREY, PALE
 from .text import make_literal
 
-FONT_SIZE = 9
+# A panel of half the full width fills a phone's screen, where a point is then about a pixel.
+FONT_SIZE = 10
 FULL_WIDTH = 10.0
 _DPI = 130
-_LEFT, _RIGHT, _ABOVE, _BELOW, _LEGEND_LINE = 0.8, 0.2, 0.42, 0.55, 0.2
+_LEFT, _RIGHT, _ABOVE, _BELOW, _LEGEND_LINE = 0.8, 0.2, 0.42, 0.55, 0.21
 
 
 class Panel(NamedTuple):
@@ -29,9 +31,23 @@ class Panel(NamedTuple):
     below: float = _BELOW
 
 
-def image_panel(image_size: tuple[int, int], *, colour_bar: bool = False) -> Panel:
+class Box(NamedTuple):
+    """In inches from the figure's top left."""
+
+    left: float
+    top: float
+    right: float
+    bottom: float
+
+
+class TiledFigure(Figure):
+    tiles: list[Box]
+    """The parts that can stand by themselves, in the order of reading."""
+
+
+def image_panel(image_size: tuple[float, float], *, colour_bar: bool = False) -> Panel:
     """Half of the full width, and as high as an image of this shape needs."""
-    width = 3.3 if colour_bar else 4.0
+    width = 3.2 if colour_bar else 4.0
     height = float(np.clip(width * image_size[1] / image_size[0], 1.6, 4.2))
     return Panel(width, height, right=FULL_WIDTH / 2 - _LEFT - width)
 
@@ -42,24 +58,31 @@ class Layout:
     def __init__(self, ax: Axes | None, *rows: Sequence[Panel]) -> None:
         self._is_ours = ax is None
         self._places: list[tuple[float, float, Panel]] = []
+        self._tiles: list[Box] = []
         self._height = 0.0
         if ax is not None:
             self.figure, self.main, self.sides = _root_figure(ax), ax, list[Axes]()
             return
-        self.figure = Figure(dpi=_DPI)
+        self.figure = TiledFigure(dpi=_DPI)
         self.figure.set_layout_engine("none")
         for row in rows:
-            right = 0.0
+            right, bottom = 0.0, self._height + _ABOVE + max(panel.height + panel.below for panel in row)
             for panel in row:
                 self._places.append((right + panel.left, self._height + _ABOVE, panel))
-                right += panel.left + panel.width + panel.right
-            self._height += _ABOVE + max(panel.height + panel.below for panel in row)
+                left, right = right, right + panel.left + panel.width + panel.right
+                self._tiles.append(Box(left, self._height, right, bottom))
+            self._height = bottom
         self.main, *self.sides = (self._add_axes(panel) for _, _, panel in self._places)
 
-    def finish(self, legend: Sequence[Artist] = ()) -> Figure:
-        """Add the legend, which goes below our own panels, where it hides nothing."""
+    def finish(self, legend: Sequence[Artist] = (), *, cut: tuple[int, int] | None = None) -> Figure:
+        """Add the legend, which goes below our own panels, where it hides nothing.
+
+        Each panel is a tile, unless the only one is to be `cut` into these rows and columns.
+        """
         labels = [str(handle.get_label()) for handle in legend]
         columns = self._arrange(labels) if self._is_ours else 1
+        if self._is_ours and isinstance(self.figure, TiledFigure):
+            self.figure.tiles = self._tiled(cut)
         if legend:
             # The labels are set afterwards, because matplotlib before 3.10 drops those that start with "_".
             blanks = [""] * len(legend)
@@ -71,7 +94,9 @@ class Layout:
                     ncols=columns,
                     frameon=False,
                     columnspacing=1.2,
-                    fontsize=FONT_SIZE - 0.5,
+                    fontsize=FONT_SIZE - 1,
+                    handlelength=1.6,
+                    handletextpad=0.5,
                 )
             else:
                 box = self.main.legend(legend, blanks, fontsize=FONT_SIZE - 1)
@@ -83,8 +108,8 @@ class Layout:
     def _arrange(self, labels: list[str]) -> int:
         """Size the figure and place its panels, with room for these labels. Returns the legend's columns."""
         width = max(left + panel.width + panel.right for left, _, panel in self._places)
-        widths = [0.55 + 0.068 * len(text) for text in labels]
-        columns = len(labels) if sum(widths) < width else max(1, int(width / max(widths)))
+        widths, room = [0.42 + 0.07 * len(text) for text in labels], min(width, FULL_WIDTH / 2)
+        columns = len(labels) if sum(widths) < room else max(1, int(room / max(widths)))
         height = self._height + (0.1 + _LEGEND_LINE * -(-len(labels) // columns) if labels else 0)
         self.figure.set_size_inches(width, height)
         for ax, (left, top, panel) in zip([self.main, *self.sides], self._places, strict=True):
@@ -92,13 +117,29 @@ class Layout:
             ax.set_position((left / width, bottom / height, panel.width / width, panel.height / height))
         return columns
 
+    def _tiled(self, cut: tuple[int, int] | None) -> list[Box]:
+        width, height = self.figure.get_size_inches()
+        if width <= FULL_WIDTH / 2 + 1e-6:
+            return [Box(0, 0, width, height)]
+        tiles = self._tiles
+        if cut:
+            xs = np.linspace(0, width, cut[1] + 1)
+            ys = [0, *np.linspace(_ABOVE, self._height, cut[0] + 1)]
+            tiles = [Box(x, y, right, bottom) for y, bottom in pairwise(ys) for x, right in pairwise(xs)]
+            # The title's strip has nothing past its first part.
+            tiles[: cut[1]] = [tiles[0]._replace(right=FULL_WIDTH / 2)]
+        margin = (width - FULL_WIDTH / 2) / 2
+        return tiles + [Box(margin, self._height, width - margin, height)] * bool(
+            height > self._height + 1e-6
+        )
+
     def _add_axes(self, panel: Panel) -> Axes:
         ax = self.figure.add_axes((0, 0, 1, 1), anchor="NW", axisbelow=True)
         ax.tick_params(labelsize=FONT_SIZE - 1, length=3, color=GREY)
         ax.spines[:].set_color(GREY)
         inches = self.figure.dpi_scale_trans
         ax.xaxis.set_label_coords(0.5, 0, ax.transAxes + ScaledTranslation(0, -0.27, inches))
-        ax.yaxis.set_label_coords(0, 0.5, ax.transAxes + ScaledTranslation(-0.55, 0, inches))
+        ax.yaxis.set_label_coords(0, 0.5, ax.transAxes + ScaledTranslation(-0.58, 0, inches))
         for axis, length in ((ax.xaxis, panel.width), (ax.yaxis, panel.height)):
             axis.set_major_locator(MaxNLocator(int(np.clip(2 * length, 3, 6)), steps=[1, 2, 5, 10]))
             axis.set_major_formatter(FuncFormatter(lambda value, _: tick_label(value)))

@@ -20,3 +20,5 @@ WASH = "#EAF2F8"
 
 # It darkens steadily, so that it survives grey print, and stops while black marks still show on it.
 RAMP = ListedColormap(colormaps["YlGnBu"](linspace(0.02, 0.72, 64)))
+# Blue to white to red, for heights about zero.
+DIVERGING = ListedColormap(colormaps["RdBu_r"](linspace(0.12, 0.88, 64)))

@@ -10,16 +10,18 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
+from numpy.typing import NDArray
 
 from ..detection import Observations
 from ..distortion import Camera
 from ..distortion.arrays import Array
 from .extent import frame, spread
-from .layout import FONT_SIZE, Layout, Panel, label, show_message
+from .layout import FONT_SIZE, Layout, Panel, label, show_at_least, show_message
 from .palette import BLUE, GREY, INK, VERMILION
+from .straightness import about_chord, most_bent_lines
 from .text import shortened
 
-_REGION = Panel(1.7, 2.9, right=0.15)
+_REGION = Panel(1.55, 2.9, right=0.15)
 _VIEWS_TRIED = 60
 # Rays near 90° land very far out in a pinhole image. Past this share of the image's size none is drawn.
 _MARGIN = 0.35
@@ -37,7 +39,9 @@ def plot_points(
     view: int | None = None,
     ax: Axes | None = None,
 ) -> Figure:
-    """One view's corners against their undistorted places, with two regions enlarged in side panels.
+    """One view's corners against their undistorted places.
+
+    The side panels enlarge the bend of a row and of a column. With `other`, they enlarge two gaps.
 
     Args:
         camera: The camera that undistorts them.
@@ -62,10 +66,12 @@ def plot_points(
     if view is None:
         view = _telling_view(camera, observations, other)
     chosen = observations.views[view]
-    pairs = _near_frame(_pairs(camera, chosen.pixels, other), camera.image_size)
+    pairs = _pairs(camera, chosen.pixels, other)
+    is_drawn = _is_near_frame(pairs, camera.image_size)
+    pairs = pairs[is_drawn]
     names = ("detected", "undistorted") if other is None else (camera.model, other.model)
 
-    layout = Layout(ax, [Panel(3.8, 2.9, right=0.1), _REGION, _REGION])
+    layout = Layout(ax, [Panel(4, 2.9), _REGION, _REGION])
     layout.main.plot(*frame(camera.image_size).T, color=GREY, linewidth=0.8)
     legend = _draw_pairs(layout.main, pairs, names, size=3.5 if len(pairs) < _CROWDED else 2.2)
     layout.main.set_aspect("equal", adjustable="datalim")
@@ -76,13 +82,18 @@ def plot_points(
         if hidden
         else "u (px)"
     )
-    title = f"{'Corners' if other is None else 'Undistorted corners'} of {shortened(chosen.name, 26)}"
+    title = f"{'Corners' if other is None else 'Undistorted corners'} of {shortened(chosen.name, 22)}"
     label(layout.main, title, x_label, "v (px)")
     if not len(pairs):
         show_message(layout.main, "No corner can be undistorted")
         for side in layout.sides:
             side.set_axis_off()
         return layout.finish()
+    lines = most_bent_lines(chosen.board_points[is_drawn], pairs[:, 0]) if other is None else []
+    if len(lines) == len("AB"):
+        for letter, side, line in zip("AB", layout.sides, lines, strict=False):
+            _enlarge_bend(layout.main, side, letter, pairs[line])
+        return layout.finish(legend)
     # A gap that spans much of the overview needs no enlarging.
     regions = _regions(pairs, 0.1 * max(layout.main.dataLim.size))
     for letter, side, index in zip("AB", layout.sides, regions, strict=False):
@@ -97,10 +108,10 @@ def _pairs(camera: Camera, pixels: Array, other: Camera | None) -> Array:
     return np.stack(places, axis=1)
 
 
-def _near_frame(pairs: Array, image_size: tuple[int, int]) -> Array:
+def _is_near_frame(pairs: Array, image_size: tuple[int, int]) -> NDArray[np.bool_]:
     size = np.array(image_size)
     from_middle, allowed = np.abs(pairs - size / 2), size / 2 + _MARGIN * size.max()
-    return np.asarray(pairs[(from_middle < allowed).all(axis=(1, 2))])
+    return np.asarray((from_middle < allowed).all(axis=(1, 2)))
 
 
 def _gaps(pairs: Array) -> Array:
@@ -117,7 +128,7 @@ def _telling_view(camera: Camera, observations: Observations, other: Camera | No
     )
     merits = []
     for pixels, pairs in zip(boards, by_view, strict=True):
-        gaps = _gaps(_near_frame(pairs, camera.image_size))
+        gaps = _gaps(pairs[_is_near_frame(pairs, camera.image_size)])
         # A large board that is drawn whole shows more than a small one at the very edge.
         merits.append(np.sqrt(gaps * pixels.std(axis=0).prod()).sum() * (len(gaps) / len(pixels)) ** 4)
     return tried[int(np.argmax(merits))]
@@ -139,6 +150,23 @@ def _draw_pairs(ax: Axes, pairs: Array, names: Sequence[str], size: float) -> li
         *ax.plot(*pairs[:, 0].T, "o", color=BLUE, markersize=size, fillstyle="none", label=names[0]),
         *ax.plot(*pairs[:, 1].T, "+", color=VERMILION, markersize=1.3 * size, label=names[1]),
     ]
+
+
+def _enlarge_bend(overview: Axes, ax: Axes, letter: str, line: Array) -> None:
+    """`line` is the pairs along one line of the board."""
+    before, after = about_chord(line[:, 0]), about_chord(line[:, 1])
+    ax.plot(*before.T, "o-", color=BLUE, markersize=4, fillstyle="none", linewidth=1)
+    ax.plot(*after.T, "+-", color=VERMILION, markersize=5, linewidth=1)
+    show_at_least(ax, 0, 0.01)
+    bends = (
+        f"{float(f'{np.ptp(own[:, 1]):.2g}'):g}" if np.ptp(own[:, 1]) > 1e-3 else "0"
+        for own in (before, after)
+    )
+    label(ax, f"{letter}: {' → '.join(bends)} px", "along the line (px)", "off straight (px)", grid=True)
+    overview.plot(*line[:, 0].T, color=INK, linewidth=1, zorder=1)
+    u, v = line[len(line) // 2 - 1 : len(line) // 2 + 1, 0].mean(axis=0)
+    box = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
+    overview.text(u, v, letter, ha="center", va="center", size=FONT_SIZE, weight="bold", bbox=box)
 
 
 def _enlarge(overview: Axes, ax: Axes, letter: str, pairs: Array, index: int, names: Sequence[str]) -> None:

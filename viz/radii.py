@@ -38,13 +38,7 @@ def choose_radii(cameras: Sequence[Camera], observations: Observations | None) -
     barrel distortion would vanish or read as pincushion.
     """
     camera, hull = cameras[0], outline(observations)
-
-    def widest(pixels: Array) -> float:
-        x, y, z = camera.unproject(pixels).T
-        return float(np.nan_to_num(np.arctan2(np.hypot(x, y), z), nan=camera.max_angle).max())
-
-    in_image = min(widest(frame(camera.image_size)), camera.max_angle)
-    seen = min(widest(hull), in_image) if len(hull) else in_image
+    in_image, seen = widest_angles(camera, observations)
     on_angle = bool(seen > _WIDEST_AGAINST_PINHOLE) and any(model_of(c).on_angle for c in cameras)
     # Just inside, so that rounding cannot put the end of a curve past a fold.
     edge, covered = (float(radius_at(angle, on_angle)) * (1 - 1e-9) for angle in (in_image, seen))
@@ -55,6 +49,17 @@ def choose_radii(cameras: Sequence[Camera], observations: Observations | None) -
     has_fold = camera.max_angle < _WHOLE_REACH * projection.angle(projection.reach)
     folds = has_fold and in_image == camera.max_angle and edge <= longest
     return Radii(on_angle, min(edge, longest), covered if len(hull) else None, bool(folds))
+
+
+def widest_angles(camera: Camera, observations: Observations | None) -> tuple[float, float]:
+    """Off the axis: of the valid rays in the image, and of the corners, or without any the same again."""
+
+    def widest(pixels: Array) -> float:
+        x, y, z = camera.unproject(pixels).T
+        return float(np.nan_to_num(np.arctan2(np.hypot(x, y), z), nan=camera.max_angle).max())
+
+    in_image, hull = min(widest(frame(camera.image_size)), camera.max_angle), outline(observations)
+    return in_image, min(widest(hull), in_image) if len(hull) else in_image
 
 
 def radius_at(angle: ArrayLike, on_angle: bool) -> Array:

@@ -14,6 +14,8 @@ from .palette import BLUE, GREY, VERMILION
 from .text import make_literal, shortened
 
 _MOST_ROWS = 48
+# So many, as `auto` tries, get a figure that is narrow enough for a phone.
+_FEW_ROWS = 24
 
 
 def plot_ranking(
@@ -39,7 +41,9 @@ def plot_ranking(
     errors, rows = np.array([scores[name] for name in names]), np.arange(len(names))
     scored, picked = np.isfinite(errors), np.array([name == chosen for name in names], bool)
 
-    layout = Layout(ax, [Panel(6.2, 0.21 * max(len(names), 3), left=2.9, right=0.9)])
+    is_short, height = len(names) <= _FEW_ROWS, 0.21 * max(len(names), 3)
+    panel = Panel(1.5, height, left=2.8, right=0.7) if is_short else Panel(6.2, height, left=2.9, right=0.9)
+    layout = Layout(ax, [panel])
     main = layout.main
     main.plot(errors[scored & ~picked], rows[scored & ~picked], "o", color=BLUE, markersize=5)
     legend = main.plot(errors[scored & picked], rows[scored & picked], "D", color=VERMILION, label="chosen")
@@ -57,9 +61,9 @@ def plot_ranking(
     if scored.any() and errors[scored].max() > 4 * errors[scored].min() > 0:
         main.set_xscale("log")
         decades = np.log10(errors[scored].max() / errors[scored].min())
-        main.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if decades < 3 else (1,)))
+        main.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if decades < panel.width / 2 + 0.5 else (1,)))
         main.xaxis.set_minor_locator(NullLocator())
         main.xaxis.set_major_formatter(FuncFormatter(lambda value, _: tick_label(value)))
     title = f"The best {len(names)} of {len(scores)} models" if len(names) < len(scores) else "Models"
-    label(main, f"{title} on held-out views; lower is better", "mean error (px)")
+    label(main, "On held-out views" if is_short else f"{title} on held-out views", "mean error (px)")
     return layout.finish(legend if (scored & picked).any() else ())

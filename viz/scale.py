@@ -10,18 +10,19 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from numpy.typing import ArrayLike
 
 from ..detection import Observations
 from ..distortion import Camera
 from ..distortion.arrays import Array
-from .curves import formula_of, knot_radii, scales
+from .curves import formula_of, is_symmetric, knot_radii, scales
 from .layout import Layout, Panel, label, show_at_least
 from .palette import BLUE, GREY, INK, SERIES, VERMILION, WASH
 from .radii import angle_at, choose_radii
+from .scale_band import draw_band, enlarge_band, half_widths
 from .text import shortened
 
 _STYLES = ("-", "--")
-_SAME = 1e-7
 # In radians: the pinhole's curve has a pole at 90°, and has left the plot well before.
 _PINHOLE_END = 1.5
 # The last knot lies at the outermost corner, which may be a little past the range shown.
@@ -35,16 +36,19 @@ def plot_scale(
     observations: Observations | None = None,
     *,
     names: Sequence[str] | None = None,
+    deviations: ArrayLike | None = None,
     ax: Axes | None = None,
 ) -> Figure:
     """f(r), the distorted radius over the ideal one, along each axis.
 
     The side panel is in pixels: one camera's x axis against its y axis, or further cameras against the first.
+    With `deviations`, one camera's side panel enlarges its band instead.
 
     Args:
         cameras: One camera or several.
         observations: The range of r that these cover is shaded.
         names: One for each camera. By default their models' names.
+        deviations: The first camera's `uncertainty.scale`, from which a 95% band is drawn.
         ax: Axes to draw the main panel on, without the side panels. By default a new figure.
 
     Returns:
@@ -83,26 +87,35 @@ def plot_scale(
 
     show_at_least(layout.main, 1, 1e-4)
 
+    band = None if deviations is None else half_widths(deviations, angle_at(r, on_angle))
+    if band is not None:
+        legend += draw_band(layout.main, r, curves[0], band, colours[0])
+
     if on_angle:
         legend += _draw_pinhole(layout.main, r)
 
     for side in layout.sides:
-        if alone:
+        if alone and band is not None:
+            enlarge_band(side, r, curves[0], band, colours[0], covered or shown)
+            label(side, "The band, enlarged", r_label, "f over its mean of both axes − 1 (%)", grid=True)
+        elif alone:
             _draw_own_pixels(side, formulas[0], r, curves[0], r_label)
         else:
             _draw_pixels_from_first(side, formulas, r, curves, colours, covered or shown)
-            label(side, f"Difference from {titles[0]}", r_label, "distance from the centre (px)", grid=True)
+            label(
+                side,
+                f"Difference from {shortened(titles[0], 30)}",
+                r_label,
+                "distance from the centre (px)",
+                grid=True,
+            )
     for panel in [layout.main, *layout.sides]:
         marks = _mark_range(panel, shown, covered, folds=folds, on_angle=on_angle)
     return layout.finish(legend + marks)
 
 
-def _is_symmetric(curve: Array) -> bool:
-    return bool(np.allclose(curve[0], curve[1], rtol=0, atol=_SAME, equal_nan=True))
-
-
 def _draw_curves(ax: Axes, r: Array, curve: Array, colours: tuple[str, str], prefix: str) -> list[Line2D]:
-    if _is_symmetric(curve):
+    if is_symmetric(curve):
         return ax.plot(r, curve[0], color=colours[0], label=f"{prefix}both axes")
     return [
         ax.plot(r, values, style, color=colour, label=f"{prefix}along {axis}")[0]
@@ -136,7 +149,7 @@ def _mark_knots(
 
 def _draw_own_pixels(ax: Axes, camera: Camera, r: Array, curve: Array, r_label: str) -> None:
     reach = r * (camera.fx + camera.fy) / 2
-    if _is_symmetric(curve):
+    if is_symmetric(curve):
         ax.plot(r, reach * (curve[0] - 1), color=BLUE)
         label(ax, "The same in pixels", r_label, "distorted − ideal radius (px)", grid=True)
     else:

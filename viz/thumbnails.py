@@ -17,16 +17,23 @@ from .palette import BLUE, SKY, VERMILION, YELLOW
 Picture = NDArray[np.uint8]
 
 SIDE = 320
-_BLANK = 244
+BLANK = 244
 # Dots show poorly on full white, so photos are brought to this level.
 _WHITE = 185
 # OpenCV takes fractions of a pixel as this many binary digits.
 _SHIFT = 4
+# Outside every picture, and within OpenCV's integers.
+_FAR = 10_000
 
 
 def scaled_size(image_size: tuple[int, int], side: int) -> tuple[int, int]:
     width, height = (max(1, round(length * side / max(image_size))) for length in image_size)
     return width, height
+
+
+def rescaled(pixels: Array, image_size: tuple[int, int], size: tuple[int, int]) -> Array:
+    """Where (..., 2) pixels lie in a copy of this size."""
+    return np.asarray((pixels + 0.5) * size / image_size - 0.5)
 
 
 def photo_of(view: View, image_size: tuple[int, int], side: int) -> Picture | None:
@@ -45,12 +52,12 @@ def thumbnail(
     photo = (
         photo_of(view, image_size, SIDE) if len(view.pixels) else _fitted(preview(view, SIDE), width, height)
     )
-    picture = np.full((height, width, 3), _BLANK, np.uint8) if photo is None else photo
+    picture = np.full((height, width, 3), BLANK, np.uint8) if photo is None else photo
     if len(view.pixels):
         if photo is not None:
             gain = _WHITE / max(np.percentile(photo[::4, ::4], 99), 64)
             picture = np.asarray(cv2.convertScaleAbs(photo, alpha=gain, beta=12))
-        points = (view.pixels + 0.5) * (width, height) / image_size - 0.5
+        points = rescaled(view.pixels, image_size, (width, height))
         _draw_corners(picture, points, outliers, BLUE if photo is None else YELLOW)
     return picture
 
@@ -61,7 +68,7 @@ def _fitted(photo: Picture | None, width: int, height: int) -> Picture | None:
         return None
     scale = min(width / photo.shape[1], height / photo.shape[0])
     across, down = (max(1, int(side * scale)) for side in photo.shape[1::-1])
-    picture = np.full((height, width, 3), _BLANK, np.uint8)
+    picture = np.full((height, width, 3), BLANK, np.uint8)
     left, top = (width - across) // 2, (height - down) // 2
     picture[top : top + down, left : left + across] = cv2.resize(
         photo, (across, down), interpolation=cv2.INTER_AREA
@@ -69,22 +76,30 @@ def _fitted(photo: Picture | None, width: int, height: int) -> Picture | None:
     return picture
 
 
+def draw_dots(picture: Picture, points: Array, colour: str) -> None:
+    spacing = np.sqrt(np.ptp(points, axis=0).prod() / len(points))
+    radius, fill = round((1 << _SHIFT) * np.clip(spacing / 6, 0.8, 2)), rgb(colour)
+    for place in _fixed_point(points):
+        cv2.circle(picture, place, radius, fill, cv2.FILLED, cv2.LINE_AA, _SHIFT)
+
+
 def _draw_corners(
     picture: Picture, points: Array, outliers: Sequence[int] | NDArray[np.intp], colour: str
 ) -> None:
-    one = 1 << _SHIFT
-    places = (np.clip(points, -SIDE, 2 * SIDE) * one).round().astype(int).tolist()
-    spacing = np.sqrt(np.ptp(points, axis=0).prod() / len(points))
-    radius, fill = round(one * np.clip(spacing / 6, 0.8, 2)), _rgb(colour)
-    for place in places:
-        cv2.circle(picture, place, radius, fill, cv2.FILLED, cv2.LINE_AA, _SHIFT)
-    cv2.circle(picture, places[0], 5 * one, _rgb(SKY), 2, cv2.LINE_AA, _SHIFT)
+    draw_dots(picture, points, colour)
+    one, places = 1 << _SHIFT, _fixed_point(points)
+    cv2.circle(picture, places[0], 5 * one, rgb(SKY), 2, cv2.LINE_AA, _SHIFT)
     for index in outliers:
         u, v = places[index]
         cv2.drawMarker(
-            picture, (u // one, v // one), _rgb(VERMILION), cv2.MARKER_TILTED_CROSS, 8, 2, cv2.LINE_AA
+            picture, (u // one, v // one), rgb(VERMILION), cv2.MARKER_TILTED_CROSS, 8, 2, cv2.LINE_AA
         )
 
 
-def _rgb(colour: str) -> list[float]:
+def _fixed_point(points: Array) -> list[list[int]]:
+    places: list[list[int]] = (np.clip(points, -_FAR, _FAR) * (1 << _SHIFT)).round().astype(int).tolist()
+    return places
+
+
+def rgb(colour: str) -> list[float]:
     return [255 * part for part in to_rgb(colour)]

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from . import format_help
-from .camera_options import CameraName, ImageSize, load_and_warn, parse_size
+from .camera_options import CameraName, ImageSize, load_and_warn, parse_size, warn_of_assumptions
 from .terminal import say
 
 
@@ -31,18 +31,27 @@ def plot(
     image_size: ImageSize = None,
     camera: CameraName = None,
 ) -> None:
-    """Draw a calibration's figures and report, or show where several calibrations disagree."""
-    from ..drawing import write_figures
+    """Draw the figures and report of a calibration or a rig, or show where several calibrations disagree."""
+    from ..drawing import write_figures, write_rig_figures
     from ..drawing.disagreement import describe_differences, write_difference_figures
+    from ..drawing.source import Source
     from ..files import check_folder, together
+    from ..formats.loading import calibration_file, load_camera_or_rig
+    from ..rig.result import RigCalibration
 
     size = parse_size(image_size, "--image-size")
     check_folder(output)
-    loaded = [load_and_warn(path, size, camera) for path in calibrations]
     with together():
-        if len(loaded) == 1:
-            written = write_figures(loaded[0], output, file_format.value, report=True)
+        if len(calibrations) == 1:
+            result = load_camera_or_rig(calibrations[0], size, camera)
+            source = Source(calibration_file(calibrations[0], camera).name, camera, image_size)
+            if isinstance(result, RigCalibration):
+                written = write_rig_figures(result, output, file_format.value, report=True, source=source)
+            else:
+                warn_of_assumptions(result)
+                written = write_figures(result, output, file_format.value, report=True, source=source)
         else:
+            loaded = [load_and_warn(path, size, camera) for path in calibrations]
             say("\n".join(describe_differences(loaded, calibrations)))
             written = write_difference_figures(loaded, calibrations, output, file_format.value)
-    say(f"Wrote to {output}: {', '.join(path.name for path in written)}")
+    say(f"Wrote to {output}: {', '.join(path.relative_to(output).as_posix() for path in written)}")

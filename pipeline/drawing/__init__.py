@@ -3,13 +3,17 @@
 from .writing import (
     remove_stale_comparison_figures,
     remove_stale_figures,
+    remove_stale_rig_figures,
     write_comparison_figures,
     write_figures,
+    write_rig_figures,
 )
 
 __all__ = [
     "remove_stale_comparison_figures",
     "remove_stale_figures",
+    "remove_stale_rig_figures",
     "write_comparison_figures",
     "write_figures",
+    "write_rig_figures",
 ]

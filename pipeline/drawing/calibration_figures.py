@@ -2,40 +2,60 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from ... import viz
 from ...detection import Observations
 from ...viz.corners import plot_sheet
 from ...viz.difference import plot_field
-from ...viz.encoding import encode
-from ...viz.thumbnails import Picture
+from ...viz.grid import plot_grid
+from ...viz.views import FittedView, plot_views
 from ..result import Calibration
+from .boards import posed_views, poses_job, shape_job
+from .folder import REPORT
+from .jobs import Job, draw_all
 from .report import make_thumbnails, report_page
+from .source import Source
 
-REPORT = "report.html"
+# A rig has a page for each camera, and every picture of a video costs a search for its frame.
+_THUMBNAILS_IN_A_RIG = 15
 
 
 def calibration_files(
-    calibration: Calibration, file_format: str, stamp: str, *, report: bool
+    calibration: Calibration, file_format: str, stamp: str, source: Source, *, report: bool
 ) -> dict[str, bytes | str]:
-    """The content of each file, by its name. A PNG is drawn once, for its file and for the report."""
-    kept = kept_observations(calibration)
-    pictures = make_thumbnails(calibration)
-    files: dict[str, bytes | str] = {}
-    embedded = {}
-    for name, figure in _figures(calibration, kept, pictures):
-        files[f"{name}.{file_format}"] = content = encode(figure, file_format, stamp)
+    """The content of each file, by its name. A figure is drawn once, for its file and for the report."""
+    kept, pictures = kept_observations(calibration), make_thumbnails(calibration)
+    drawn = draw_all(
+        _lens_jobs(calibration, kept) | _board_jobs(calibration), file_format, stamp, page=report
+    )
+    tiles = {name: own.tiles for name, own in drawn.items()}
+    if calibration.observations and _has_corners(kept):
         # The report shows each photo by itself, not the sheet.
-        if report and name != "corners":
-            embedded[name] = content if file_format == "png" else encode(figure, "png", stamp)
+        sheet = partial(plot_sheet, calibration.observations, pictures)
+        drawn |= draw_all({"corners": sheet}, file_format, stamp, page=False)
+    files: dict[str, bytes | str] = {f"{name}.{file_format}": own.file for name, own in drawn.items()}
     if report:
-        files[REPORT] = report_page(calibration, kept, embedded, pictures, stamp)
+        files[REPORT] = report_page(calibration, kept, tiles, pictures, stamp, source)
     return files
+
+
+def page_alone(calibration: Calibration, stamp: str, source: Source) -> str:
+    kept = kept_observations(calibration)
+    drawn = draw_all(_lens_jobs(calibration, kept) | _board_jobs(calibration), None, stamp, page=True)
+    tiles = {name: own.tiles for name, own in drawn.items()}
+    return report_page(calibration, kept, tiles, make_thumbnails(calibration), stamp, source)
+
+
+def page_in_rig(calibration: Calibration, stamp: str, source: Source) -> str:
+    """The board's shape and poses are left to the rig's page."""
+    kept, pictures = kept_observations(calibration), make_thumbnails(calibration, _THUMBNAILS_IN_A_RIG)
+    drawn = draw_all(_lens_jobs(calibration, kept), None, stamp, page=True)
+    tiles = {name: own.tiles for name, own in drawn.items()}
+    return report_page(calibration, kept, tiles, pictures, stamp, source, rig_page=f"../{REPORT}")
 
 
 def kept_observations(calibration: Calibration) -> Observations | None:
@@ -44,29 +64,53 @@ def kept_observations(calibration: Calibration) -> Observations | None:
         return calibration.observations
     views = []
     for view, fit in zip(calibration.observations.views, calibration.views, strict=True):
-        kept = np.isin(np.arange(len(view.pixels)), fit.outliers, invert=True) & fit.used
+        kept = np.full(len(view.pixels), fit.used)
+        kept[fit.outliers] = False
         views.append(replace(view, pixels=view.pixels[kept], board_points=view.board_points[kept]))
     return replace(calibration.observations, views=tuple(views))
 
 
-def _figures(
-    calibration: Calibration, kept: Observations | None, pictures: Mapping[int, Picture]
-) -> Iterator[tuple[str, Figure]]:
+def _has_corners(kept: Observations | None) -> bool:
+    return kept is not None and any(len(view.pixels) for view in kept.views)
+
+
+def _lens_jobs(calibration: Calibration, kept: Observations | None) -> dict[str, Job]:
     camera, observations, fits = calibration.camera, calibration.observations, calibration.views
-    yield "scale", viz.plot_scale(camera, kept)
-    yield "ellipses", viz.plot_ellipses(camera, kept)
+    uncertainty = calibration.uncertainty
+    jobs: dict[str, Job] = {
+        "grid": partial(plot_grid, camera, kept),
+        "scale": partial(viz.plot_scale, camera, kept, deviations=uncertainty.scale if uncertainty else None),
+        "ellipses": partial(viz.plot_ellipses, camera, kept),
+    }
     if camera.field is not None:
-        yield "field", plot_field(camera, kept)
-    if observations is None or kept is None or not any(len(view.pixels) for view in kept.views):
-        return
-    yield "points", viz.plot_points(camera, kept)
-    yield "coverage", viz.plot_coverage(kept)
+        jobs["field"] = partial(plot_field, camera, kept)
+    if observations is None or kept is None or not _has_corners(kept):
+        return jobs
+    jobs["points"] = partial(viz.plot_points, camera, kept)
+    jobs["coverage"] = partial(viz.plot_coverage, kept)
     if fits:
         residuals = [fit.residuals if fit.used else () for fit in fits]
-        yield "residuals", viz.plot_residuals(observations, residuals, [fit.outliers for fit in fits])
-    if calibration.uncertainty is not None and min(calibration.uncertainty.projection.shape) > 1:
-        yield "uncertainty", viz.plot_uncertainty(calibration.uncertainty.projection, kept)
+        jobs["residuals"] = partial(viz.plot_residuals, observations, residuals, [f.outliers for f in fits])
+    fitted = [
+        FittedView(number, fit.name, view.pixels, fit.residuals, fit.outliers.tolist(), fit.rms)
+        for number, (view, fit) in enumerate(zip(observations.views, fits, strict=False), 1)
+        if fit.used and fit.rms is not None and len(fit.residuals)
+    ]
+    if fitted:
+        jobs["views"] = partial(plot_views, fitted)
+    if uncertainty is not None and min(uncertainty.projection.shape) > 1:
+        jobs["uncertainty"] = partial(viz.plot_uncertainty, uncertainty.projection, kept)
     held_out = {tried.model: tried.held_out for tried in calibration.ranking if tried.held_out is not None}
     if len(held_out) > 1:
-        yield "ranking", viz.plot_ranking(held_out, camera.model)
-    yield "corners", plot_sheet(observations, pictures)
+        jobs["ranking"] = partial(viz.plot_ranking, held_out, camera.model)
+    return jobs
+
+
+def _board_jobs(calibration: Calibration) -> dict[str, Job]:
+    jobs = {}
+    boards = [("camera", posed) for posed in posed_views(calibration).values()]
+    if boards and calibration.observations:
+        jobs["poses"] = poses_job({"camera": np.eye(4)}, boards, calibration.observations.unit)
+    if shape := shape_job(calibration):
+        jobs["board"] = shape
+    return jobs

@@ -13,6 +13,9 @@ from ..errors import FileError
 from ..files import Pathish, discard, protect_inputs, together, write_file
 
 FIGURE_FORMATS = ("png", "svg", "pdf")
+REPORT = "report.html"
+CAMERA_FOLDER = "cameras"
+"""Holds the pages of a rig's cameras."""
 
 _STAMP = re.compile(rb"lenswright figure [0-9a-f]{16}")
 # Metadata stands at the start of a PNG, SVG or HTML file, and before the index at the end of a PDF.

@@ -2,26 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from ...detection import Observations
 from ...detection.support.parallel import run_all
 from ...viz.curves import formula_of
+from ...viz.encoding import Tile
 from ...viz.extent import spread
 from ...viz.radii import choose_radii
 from ...viz.report.before_after import before_and_after
 from ...viz.report.content import Photo, Report, TriedModel
+from ...viz.report.next_photo import next_photo_picture
 from ...viz.report.page import render_report
 from ...viz.thumbnails import Picture, thumbnail
 from ..result import Calibration
 from ..summary import accuracy, untold_effects
+from ..trust.next_view.adviser import Adviser
+from .boards import posed_views
+from .commands import camera_commands
+from .opencv_code import opencv_code
+from .source import Source
 
 # More would make the report too large to send. Views left out, the worst fitted and the rest share them.
 MOST_THUMBNAILS = 60
-_MOST_OF_A_KIND = MOST_THUMBNAILS // 3
 
 
-def make_thumbnails(calibration: Calibration) -> dict[int, Picture]:
+def make_thumbnails(calibration: Calibration, most: int = MOST_THUMBNAILS) -> dict[int, Picture]:
     """By index of the view. Of too many views, those left out and the worst fitted come first."""
     observations, fits = calibration.observations, calibration.views
     if observations is None:
@@ -32,8 +38,8 @@ def make_thumbnails(calibration: Calibration) -> dict[int, Picture]:
     if fits:
         left_out = [i for i in drawable if not fits[i].used]
         worst_first = sorted((i for i in drawable if fits[i].used), key=lambda i: -(fits[i].rms or 0))
-        notable = {*spread(left_out, _MOST_OF_A_KIND), *worst_first[:_MOST_OF_A_KIND]}
-    others = spread([i for i in drawable if i not in notable], MOST_THUMBNAILS - len(notable))
+        notable = {*spread(left_out, most // 3), *worst_first[: most // 3]}
+    others = spread([i for i in drawable if i not in notable], most - len(notable))
     chosen = sorted([*notable, *others])
 
     def draw(index: int) -> Picture:
@@ -47,9 +53,11 @@ def make_thumbnails(calibration: Calibration) -> dict[int, Picture]:
 def report_page(
     calibration: Calibration,
     kept: Observations | None,
-    figures: Mapping[str, bytes],
+    figures: Mapping[str, Sequence[Tile]],
     pictures: Mapping[int, Picture],
     stamp: str,
+    source: Source,
+    rig_page: str | None = None,
 ) -> str:
     photos = [
         Photo(
@@ -70,6 +78,7 @@ def report_page(
         verdict=calibration.verdict,
         findings=calibration.findings,
         next_photo=calibration.next_photo,
+        next_picture=_next_picture(calibration, kept),
         rms=calibration.rms,
         held_out=calibration.held_out,
         deviations=calibration.uncertainty.deviations if calibration.uncertainty else {},
@@ -80,8 +89,23 @@ def report_page(
         tried=[TriedModel(c.model, c.coefficients, c.rms, c.held_out, c.reason) for c in calibration.ranking],
         photos=photos,
         before_after=before_and_after(calibration.camera, kept) if kept else None,
+        opencv=opencv_code(calibration),
+        commands=camera_commands(source),
+        name=source.camera,
+        rig_page=rig_page,
     )
     return render_report(report)
+
+
+def _next_picture(calibration: Calibration, kept: Observations | None) -> Picture | None:
+    """The pose of `suggest_view`, through a lens that has pixels for it even past the camera's fold."""
+    if not (calibration.next_photo and calibration.observations and kept and posed_views(calibration)):
+        return None
+    suggestion = Adviser(calibration.camera, calibration.observations, calibration.views).suggest()
+    # A file from another release may hold other advice, which the picture must not contradict.
+    return (
+        next_photo_picture(suggestion.lattice, kept) if suggestion.words in calibration.next_photo else None
+    )
 
 
 def _board_faults(calibration: Calibration) -> list[str]:

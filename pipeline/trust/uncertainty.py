@@ -29,6 +29,7 @@ from ..solver.imaging import Imaging
 from ..solver.normal import Elimination, shared_prior
 from ..solver.runs import Mask
 from ..solver.state import State
+from .scale_band import scale_deviations
 
 MAP_COLUMNS = 40
 # A variance this far above what its parameter would have if all the others were known is rounding error,
@@ -99,7 +100,8 @@ def estimate_errors(corners: Corners, belief: Belief, camera: Camera, visible: M
         projection[valid] = imaging.expected(rays[valid].T)
     counted = projection[valid & visible] if (valid & visible).any() else np.array([np.inf])
     at_boards = _rms(imaging.expected(imaging.seen))
-    uncertainty = Uncertainty(deviations, projection, at_boards, _rms(counted))
+    of_scale = scale_deviations(corners, state, errors, rays[valid])
+    uncertainty = Uncertainty(deviations, projection, at_boards, _rms(counted), of_scale)
     return Errors(uncertainty, imaging.scale(), float(np.median(counted)))
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from ...detection import Finding
 from ...distortion import Camera
+from ..encoding import Tile
 from ..thumbnails import Picture
 
 
@@ -37,17 +38,30 @@ class BeforeAfter:
     after: Picture
 
 
+@dataclass(frozen=True)
+class Command:
+    purpose: str
+    line: str
+
+
+@dataclass(frozen=True)
+class OpenCVCode:
+    code: str | None
+    note: str
+    """How closely it holds the camera, or why there is none."""
+
+
 @dataclass(frozen=True, eq=False)
 class Report:
     software: str
     camera: Camera
-    figures: Mapping[str, bytes]
-    """PNG files by the name of the figure."""
+    figures: Mapping[str, Sequence[Tile]]
     on_angle: bool
     """Whether the figures' radius is the ray's angle."""
     verdict: str | None
     findings: Sequence[Finding]
     next_photo: str | None
+    next_picture: Picture | None
     rms: float | None
     held_out: float | None
     deviations: Mapping[str, float]
@@ -58,3 +72,9 @@ class Report:
     tried: Sequence[TriedModel]
     photos: Sequence[Photo]
     before_after: BeforeAfter | None
+    opencv: OpenCVCode
+    commands: Sequence[Command]
+    name: str | None
+    """The camera's, in a file of several."""
+    rig_page: str | None
+    """The address of the page of the rig that it belongs to."""

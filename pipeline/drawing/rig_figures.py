@@ -1,0 +1,80 @@
+"""The figures, the report and the cameras' pages of a rig."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ...viz.instants import Part, plot_instants
+from ..rig.record import InstantFit
+from ..rig.result import RigCalibration
+from .boards import Posed, posed_views, poses_job, shape_job
+from .calibration_figures import page_in_rig
+from .folder import CAMERA_FOLDER, REPORT
+from .jobs import Job, draw_all
+from .rig_report import rig_page
+from .source import Source
+
+_LONGEST_SLUG = 40
+
+
+def rig_files(
+    rig: RigCalibration, file_format: str, stamp: str, source: Source, *, report: bool
+) -> dict[str, bytes | str]:
+    """The content of each file, by its path within the folder."""
+    drawn = draw_all(_jobs(rig), file_format, stamp, page=report)
+    files: dict[str, bytes | str] = {f"rig-{name}.{file_format}": own.file for name, own in drawn.items()}
+    if report:
+        pages = {name: _page_path(number, name) for number, name in enumerate(rig.cameras, 1)}
+        files[REPORT] = rig_page(rig, {name: own.tiles for name, own in drawn.items()}, pages, stamp, source)
+        for name, path in pages.items():
+            files[path] = page_in_rig(rig.calibrations[name], stamp, replace(source, camera=name))
+    return files
+
+
+def rig_page_alone(rig: RigCalibration, stamp: str, source: Source) -> str:
+    """Without the cameras' pages, and so without links to them."""
+    drawn = draw_all(_jobs(rig), None, stamp, page=True)
+    return rig_page(rig, {name: own.tiles for name, own in drawn.items()}, {}, stamp, source)
+
+
+def _page_path(number: int, name: str) -> str:
+    """The number keeps names apart on any file system, and none of them a device's, such as CON."""
+    slug = re.sub(r"[^A-Za-z0-9_]+", "-", name)[:_LONGEST_SLUG].strip("-")
+    return f"{CAMERA_FOLDER}/{number}-{slug or 'camera'}.html"
+
+
+def _jobs(rig: RigCalibration) -> dict[str, Job]:
+    places = {name: np.linalg.inv(pose) for name, pose in rig.camera_from_reference.items()}
+    jobs = {"poses": poses_job(places, _boards(rig), rig.unit)}
+    if rig.instants:
+        parts = np.array([[_part(instant, name) for instant in rig.instants] for name in rig.cameras])
+        disagreements = np.array([instant.disagreement for instant in rig.instants], float)
+        jobs["instants"] = partial(plot_instants, list(rig.cameras), parts, disagreements)
+    # All cameras share the board, and each holds the part that it saw.
+    shaped = [own for own in rig.calibrations.values() if own.board_shape]
+    shaped.sort(key=lambda own: -len(own.board_shape.points) if own.board_shape else 0)
+    if shaped and (job := shape_job(shaped[0])):
+        jobs["board"] = job
+    return jobs
+
+
+def _boards(rig: RigCalibration) -> list[tuple[str, Posed]]:
+    """One for each instant, from the camera that saw most of it."""
+    posed, boards = {name: posed_views(own) for name, own in rig.calibrations.items()}, []
+    for instant in rig.instants:
+        seen = [(name, own) for name in instant.cameras if (own := posed[name].get(instant.views[name]))]
+        if seen:
+            boards.append(max(seen, key=lambda board: len(board[1][0].pixels)))
+    return boards
+
+
+def _part(instant: InstantFit, camera: str) -> Part:
+    if camera in instant.apart:
+        return Part.DISAGREES
+    if camera in instant.cameras:
+        return Part.SHARED if len(instant.cameras) > 1 else Part.ALONE
+    return Part.NOT_USED if camera in instant.views else Part.NO_PHOTO
