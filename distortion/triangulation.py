@@ -70,7 +70,8 @@ def triangulate(cameras: Sequence[Camera], camera_from_reference: Array, pixels:
     values = _refined(sightings, start)
 
     fitted = sightings.rays(values)
-    is_ahead = (np.sum(fitted * rays, axis=-1) > 0) | ~seen
+    # A fisheye images what lies behind it too, so the search could bring lines that cross there to its front.
+    is_ahead = (np.sum(sightings.rays(start) * rays, axis=-1) > 0) | ~seen
     is_valid = is_ahead.all(axis=0) & (values[:, 2] > _LEAST_PARALLAX)
     points = origins + fitted[first, np.arange(len(first))] * baselines / values[:, 2:]
     return np.where(is_valid[:, None], points, np.nan)

@@ -58,10 +58,12 @@ def test_rays_that_do_not_meet_ahead_give_nan():
     found = parallel.triangulate({"a": [300, 200], "b": [[280, 200], [300, 200], [320, 200], [np.inf, 0]]})
     assert np.isnan(found).all(axis=1).tolist() == [False, True, True, True]
     # These lines cross between the cameras: ahead of one, and behind the other.
-    in_line = Rig({"a": LEFT, "b": LEFT}, {"a": np.eye(4), "b": transform(translation=(0, 0, -500))})
-    pixels = {"a": LEFT.project([20, 0, 250]), "b": LEFT.project([-20, 0, 250])}
-    assert np.isnan(in_line.triangulate(pixels)).all()
-    assert np.isnan(in_line.triangulate(dict(reversed(pixels.items())))).all()
+    for lens in (LEFT, CAMERAS["fisheye"]):
+        in_line = Rig({"a": LEFT, "b": lens}, {"a": np.eye(4), "b": transform(translation=(0, 0, -500))})
+        x = np.linspace(10, 120, 12)[:, None] * [1, 0.3, 0]
+        pixels = {"a": LEFT.project(x + np.array([0, 0, 250])), "b": lens.project([0, 0, 250] - x)}
+        assert np.isnan(in_line.triangulate(pixels)).all()
+        assert np.isnan(in_line.triangulate(dict(reversed(pixels.items())))).all()
     assert parallel.triangulate({"a": np.empty((0, 2)), "b": [1, 2]}).shape == (0, 3)
 
 
