@@ -41,7 +41,9 @@ def with_every_field():
         verdict="weak",
         findings=findings,
         next_photo="Tilt it.",
-        uncertainty=Uncertainty({"fx": np.inf, "cx": 0.5}, np.array([[np.nan, 0.25]]), 0.3, np.inf),
+        uncertainty=Uncertainty(
+            {"fx": np.inf, "cx": 0.5}, np.array([[np.nan, 0.25]]), 0.3, np.inf, random((2, 3))
+        ),
         board_shape=BoardShape("bowed", random((2, 3)), random((2, 3))),
         ranking=(Candidate("radial:2", 1, 0.5, 0.6, "it folds"),),
         choice="It is simplest.",
