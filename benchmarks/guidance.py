@@ -9,7 +9,7 @@ from scoring import scorer
 
 from lenswright.pipeline import calibrate, suggest_view
 
-FREE, VIEWS, SEEDS = 3, 12, 6
+FREE, VIEWS, SEEDS = 3, 12, 8
 # The hand's RMS miss: in degrees, and as a share of the distance.
 TURN, SHIFT = 4, 0.03
 # As in the studio habit: the board, the corners' noise, the image's margin, and the share that must show.
@@ -38,7 +38,7 @@ def loosely(pose, board: np.ndarray, random: np.random.Generator) -> np.ndarray:
 
 def trial(data: Path, lens: str, seed: int) -> tuple[float, float, int]:
     """The true errors with free views and with suggested ones, and how many of those were out of view."""
-    truth, random = scorer(data, "truth"), np.random.default_rng(seed)
+    truth, random = scorer(data, "truth"), np.random.default_rng([seed, *lens.encode()])
     free, camera = truth.scene(lens, "studio", seed)
     board, views, missed = printed_board(truth, lens, seed), free[:FREE], 0
     for _ in range(VIEWS - FREE):

@@ -12,7 +12,7 @@ from .trust.next_view.adviser import Adviser
 def suggest_view(calibration: Calibration) -> tuple[Array, Array]:
     """Find the board pose whose photo would most lower the expected error over the whole image.
 
-    It is one that a person can hold and the detector can find: tilted by 40° from facing the camera, within
+    It is one that a person can hold and the detector can find: tilted by 45° from facing the camera, within
     the distances seen so far or a little nearer, and with about two thirds of the board or more in view.
     `calibration.next_photo` puts it in words.
 

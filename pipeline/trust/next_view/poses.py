@@ -15,19 +15,21 @@ from .forecast import Placed
 from .sketch import Sketch
 from .taken import Taken
 
-TILT = 40
-"""Degrees from facing the camera. More tilt always tells more, and a loose hand must stay within 45°."""
+TILT = 45
+"""Degrees from facing the camera. More would tell more, but is hard to hold, to focus on and to detect."""
 SIDES = "right", "bottom right", "bottom", "bottom left", "left", "top left", "top", "top right"
 """The side of the board, as the image shows it, that is nearer to the camera."""
+# A hair less, so that rounding never takes it past that limit.
+_TILT = np.radians(TILT - 0.01)
 # Where the board's centre may be, as shares of the width and the height of what the lens sees.
 _AIMS = np.array(list(product(np.linspace(0.1, 0.9, 7), repeat=2)))
 # A board may come this much nearer than the nearer quarter of the views. Counting from the nearest view
 # instead would lure the board a step further out of focus with each photo.
-_NEARER, _NEAR_QUANTILE = 0.85, 0.25
+_NEARER, _NEAR_QUANTILE = 0.8, 0.25
 # This share of the board stays in view, this share of the image's diagonal from its edge.
 _IN_VIEW, _MARGIN = 0.65, 0.01
 # Corners that are seen more obliquely than this are measured poorly, or not found.
-_GRAZING = np.radians(65)
+_GRAZING = np.radians(70)
 _QUARTER_TURNS = rotation_matrices(np.outer(np.arange(4) * np.pi / 2, [0, 0, 1]))
 _FACE_DOWN = np.diag([1.0, -1.0, -1.0])
 
@@ -67,7 +69,7 @@ class Holds:
         bearings = np.array([hold.side for hold in holds]) * 2 * np.pi / len(SIDES)
         axes = np.c_[-np.sin(bearings), np.cos(bearings), np.zeros(len(holds))]
         turns = _QUARTER_TURNS[[int(hold.turned) for hold in holds]]
-        rotations = _facing(rays) @ rotation_matrices(np.radians(TILT) * axes) @ turns @ self._usual
+        rotations = _facing(rays) @ rotation_matrices(_TILT * axes) @ turns @ self._usual
         centres = rays * np.array([[hold.distance] for hold in holds])
         lattice = self._taken.lattice
         weights = np.full((len(holds), len(lattice)), self._taken.corner_count / len(lattice))

@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 from faults import SQUARE, codes, finding, past_a_fold, through
 from scenes import FISHEYE, flat_board, simulate
-from scipy.spatial.transform import Rotation
 
 from lenswright.pipeline import calibrate
 
@@ -82,21 +81,6 @@ def test_bad_corners_weaken_the_verdict_past_a_tenth(every, expected):
         return SQUARE.project(points) + rng.choice([-5, 5], (len(points), 2)) * hit[:, None]
 
     assert severity(calibrate(through(displaced), model="radial:4"), "bad_corners") == expected
-
-
-@pytest.mark.parametrize(
-    ("side", "lean"), [("right", (1, 0)), ("left", (-1, 0)), ("top", (0, -1)), ("bottom", (0, 1))]
-)
-@pytest.mark.parametrize("mirrored", [False, True])
-def test_the_next_photo_brings_forward_the_side_that_never_was(side, lean, mirrored):
-    board, pairs = flat_board() - [100, 62.5, 0], []
-    for across, down in {(1, 0), (-1, 0), (0, 1), (0, -1), (0, 0)} - {lean}:
-        points = Rotation.from_rotvec([-0.5 * down, 0.5 * across, 0]).apply(board) + np.array([0, 0, 500])
-        nearest = points[points[:, 2].argmin()]
-        assert (nearest[:2] @ (across, down) > 0) == ((across, down) != (0, 0))
-        pairs.append((board * [-1 if mirrored else 1, 1, 1], SQUARE.project(points)))
-    words = calibrate(pairs, image_size=SQUARE.image_size, **PLAIN).next_photo
-    assert side in words.partition("with its")[2]
 
 
 def test_a_mirrors_blind_centre_is_not_asked_for():

@@ -76,6 +76,18 @@ def test_following_it_beats_as_many_free_views_by_opencvs_own_deviations():
     assert np.exp(np.mean(np.log(ratios))) < 2 / 3
 
 
+@pytest.mark.parametrize("lean", [(1, 0), (-1, 0), (0, 1), (0, -1)])
+@pytest.mark.parametrize("mirrored", [False, True])
+def test_boards_that_all_lean_one_way_call_for_another(lean, mirrored):
+    board, pairs = (BOARD - BOARD.mean(axis=0)) * [-1 if mirrored else 1, 1, 1], []
+    for degrees, x, y in ((35, -90, -70), (40, 90, -70), (45, -90, 70), (40, 90, 70)):
+        turn = np.radians(degrees) * np.array([-lean[1], lean[0], 0])
+        pairs.append((board, SIMPLE.project(placed(turn, [x, y, 450], BOARD - BOARD.mean(axis=0)))))
+    result = lw.calibrate(pairs, image_size=SIMPLE.image_size, **PLAIN)
+    normal = Rotation.from_rotvec(lw.suggest_view(result)[0]).apply([0, 0, 1])
+    assert abs(normal @ Rotation.from_rotvec(turn).apply([0, 0, 1])) < np.cos(np.radians(30))
+
+
 def test_a_loaded_calibration_gets_the_same_view(tmp_path):
     result = lw.calibrate(simulate(SIMPLE, 5), **PLAIN)
     result.save(tmp_path / "calibration.json")
@@ -93,8 +105,11 @@ def test_a_loaded_calibration_gets_the_same_view(tmp_path):
 )
 def test_the_board_lands_in_the_same_place_however_its_points_are_given(change, scale):
     observations = simulate(SIMPLE, 5, roll=10)
-    expected = placed(*lw.suggest_view(lw.calibrate(observations, **PLAIN)))
-    found = placed(*lw.suggest_view(lw.calibrate(with_board(observations, change), **PLAIN)), change(BOARD))
+    usual, changed = (
+        lw.calibrate(each, **PLAIN) for each in (observations, with_board(observations, change))
+    )
+    expected, found = placed(*lw.suggest_view(usual)), placed(*lw.suggest_view(changed), change(BOARD))
+    assert changed.next_photo == usual.next_photo
     assert np.allclose(found / scale, expected, atol=3)
 
 
