@@ -58,7 +58,7 @@ def test_rays_that_do_not_meet_ahead_give_nan():
     found = parallel.triangulate({"a": [300, 200], "b": [[280, 200], [300, 200], [320, 200], [np.inf, 0]]})
     assert np.isnan(found).all(axis=1).tolist() == [False, True, True, True]
     # These lines cross between the cameras: ahead of one, and behind the other.
-    for lens in (LEFT, CAMERAS["fisheye"]):
+    for lens in (LEFT, Camera("fisheye", (640, 480), 70, 70, 320, 240, (0, 0, 0, 0))):
         in_line = Rig({"a": LEFT, "b": lens}, {"a": np.eye(4), "b": transform(translation=(0, 0, -500))})
         x = np.linspace(10, 120, 12)[:, None] * [1, 0.3, 0]
         pixels = {"a": LEFT.project(x + np.array([0, 0, 250])), "b": lens.project([0, 0, 250] - x)}
