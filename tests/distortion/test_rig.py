@@ -64,6 +64,10 @@ def test_rays_that_do_not_meet_ahead_give_nan():
         pixels = {"a": LEFT.project(x + np.array([0, 0, 250])), "b": lens.project([0, 0, 250] - x)}
         assert np.isnan(in_line.triangulate(pixels)).all()
         assert np.isnan(in_line.triangulate(dict(reversed(pixels.items())))).all()
+    beside = Rig({"a": lens, "b": lens}, parallel.camera_from_reference)
+    points = np.random.default_rng(0).normal(0, 200, (50, 3))
+    pixels = {"a": lens.project(points), "b": lens.project([60, 0, 0] - points)}
+    assert np.isnan(beside.triangulate(pixels)).all()
     assert parallel.triangulate({"a": np.empty((0, 2)), "b": [1, 2]}).shape == (0, 3)
 
 
