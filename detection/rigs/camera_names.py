@@ -32,7 +32,9 @@ def cameras_among(names: Sequence[str]) -> Groups:
     """For each camera the indices of its photos, by first appearance. Empty unless there are several."""
     paths = [PurePath(name) for name in names]
     stems = [path.stem for path in paths]
-    by_marker = _grouped([marker_of(str(path)) for path in _without_common_folders(paths)])
+    markers = [marker_of(str(path)) for path in _without_common_folders(paths)]
+    # Known lenses need only one pair of photos, and these names leave no doubt.
+    by_marker = _grouped(markers, fewest=1 if set(markers) == {"left", "right"} else FEWEST_PHOTOS)
     # Photos without a marker may be a camera too, as "centre" is beside "left" and "right".
     if "" not in by_marker and len(by_marker) > 1:
         return by_marker
@@ -72,11 +74,13 @@ def in_usual_order(names: Sequence[str]) -> list[str]:
     return ordered
 
 
-def _grouped(labels: Sequence[str], indices: Sequence[int] | None = None) -> Groups:
+def _grouped(
+    labels: Sequence[str], indices: Sequence[int] | None = None, fewest: int = FEWEST_PHOTOS
+) -> Groups:
     groups = defaultdict(list)
     for index, label in zip(indices or range(len(labels)), labels, strict=True):
         groups[label].append(index)
-    return {label: own for label, own in groups.items() if len(own) >= FEWEST_PHOTOS}
+    return {label: own for label, own in groups.items() if len(own) >= fewest}
 
 
 def _without_common_folders(paths: Sequence[PurePath]) -> list[PurePath]:
@@ -114,5 +118,7 @@ def _parts(path: str) -> list[str]:
     """Without the file's suffix and wildcards. A name that is not valid Unicode could not be saved."""
     whole = PurePath(os.path.abspath(path))  # noqa: PTH100 - resolve() would follow links to other names
     last = whole.name if os.path.isdir(path) else whole.stem  # noqa: PTH112 - never raises
+    if re.search(r"[*?]", last) and not WORD.search(last):
+        last = ""  # The digits of a glob choose among the photos, and say nothing of the camera.
     parts = [re.sub(r"\[.*?\]|[*?\\]", "", part).strip(_PADDING) for part in (*whole.parent.parts[1:], last)]
     return [part.encode(errors="replace").decode() for part in parts if part]

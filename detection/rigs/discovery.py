@@ -18,18 +18,22 @@ Cameras = dict[str, list[Path]]
 def cameras_in(folder: Path, depth: int = _MAX_DEPTH) -> Cameras:
     """Each camera's files. Empty unless there are several cameras."""
     files = expand_inputs([folder])
-    if found := cameras_of(files):
-        return _in_usual_order(found)
+    here = cameras_of(files)
+    # A left.png and a right.png may be snapshots beside the cameras' folders.
+    if any(len(own) >= FEWEST_PHOTOS for own in here.values()) or (here and files.videos):
+        return _in_usual_order(here)
+    return _in_usual_order(_in_subfolders(files, depth) or _one_each(_corner_files(files)) or here)
+
+
+def _in_subfolders(files: InputFiles, depth: int) -> Cameras:
     held = {sub: own for sub in _subfolders(files) if depth and (own := files_below(sub, depth - 1))}
     if len(held) == 1:
-        return cameras_in(next(iter(held)), depth - 1) or _corner_files(files)
+        return cameras_in(next(iter(held)), depth - 1)
     # A subfolder with several cameras of its own is one session of the rig, or holds results.
     single = {sub: own for sub, own in held.items() if len({marker_of(_below(sub, p)) for p in own}) == 1}
     if len(single) > 1:
-        found = dict(zip(default_names([str(sub) for sub in single]), single.values(), strict=True))
-    else:
-        found = cameras_of(expand_inputs(path for own in held.values() for path in own))
-    return _in_usual_order(found) or _corner_files(files)
+        return dict(zip(default_names([str(sub) for sub in single]), single.values(), strict=True))
+    return cameras_of(expand_inputs(path for own in held.values() for path in own))
 
 
 def cameras_of(files: InputFiles) -> Cameras:
@@ -53,11 +57,13 @@ def files_below(folder: Path, depth: int = _MAX_DEPTH) -> list[Path]:
         return [*files.photos, *files.videos]
     below = [path for sub in _subfolders(files) if depth for path in files_below(sub, depth - 1)]
     media = [path for path in below if not is_corner_file(path)]
-    return media or list(filter(is_corner_file, files.sidecars)) or below
+    found = media or _corner_files(files) or below
+    # A photo or two are strays, except in a folder that is plainly a camera's.
+    return found or (files.photos if marker_of(folder.name) else [])
 
 
-def _corner_files(files: InputFiles) -> Cameras:
-    return _in_usual_order(_one_each(list(filter(is_corner_file, files.sidecars))))
+def _corner_files(files: InputFiles) -> list[Path]:
+    return list(filter(is_corner_file, files.sidecars))
 
 
 def _one_each(paths: Sequence[Path]) -> Cameras:

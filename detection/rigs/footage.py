@@ -50,7 +50,7 @@ def footage_of(camera: CameraInput) -> Footage | None:
     for name, path in zip(view_names(files.videos), files.videos, strict=True):
         shot = Shot(name, str(path.absolute()), half=camera.half)
         try:
-            clips.append(Clip(shot, frame_count(path), frame_rate(path)))
+            clips.append(Clip(shot, frame_count(path.absolute()), frame_rate(path)))
         except DetectionError as error:
             unreadable.append(shot.unreadable(error))
     return Footage(Sources(files.photos, [], arrays, default_target(), camera.half), clips, unreadable)

@@ -55,6 +55,8 @@ def by_names_or_position(names: Names, things: str) -> Pairing:
     pairing = by_varying_part(names)
     if pairing.links or len(names) < 2:
         return pairing
+    if all(len(own) == 1 for own in names.values()):
+        return by_position(names, f"The {things} are one for each camera")
     examples = " and ".join(f"{camera}'s {own[0]}" for camera, own in list(names.items())[:2])
     cause = f"The names of the {things}, such as {examples}, share no number or time"
     if len({len(own) for own in names.values()}) == 1:

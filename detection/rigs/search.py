@@ -78,7 +78,18 @@ class RigSearch:
 
     def why_blind(self, camera: str) -> str:
         sample, run = self._footage[camera].sample(SAMPLE_SIZE), self._workers.quietly
-        return explain_failure(self._shots(camera), self._named, recognise(sample, run), sample, run)
+        own, common = recognise(sample, run), self._survey.target
+        if (
+            own.target
+            and common
+            and own.target.kind != common.kind
+            and len(self.blind()) < len(self._footage)
+        ):
+            return (
+                f"its board ({own.target.kind.noun}) is not the {common.kind.noun} that the other "
+                "cameras see. Show one board to all cameras."
+            )
+        return explain_failure(self._shots(camera), self._named, own, sample, run)
 
     def observations(
         self, square: float, unit: str | None

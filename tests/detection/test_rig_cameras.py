@@ -51,6 +51,7 @@ def files_of(cameras, split=None):
         {"left": "day{}/left.mp4", "right": "day{}/right.mp4"},
         {"left": "day1/left/{}.png", "right": "day1/right/{}.png"},
         {"left": "corners_left.csv", "right": "corners_right.csv"},
+        {"left": "left/only.png", "right": "right/only.png"},
         {"a": "a/corners.csv", "b": "b/clip.mp4"},
     ],
     ids=lambda cameras: next(iter(cameras.values())),
@@ -63,7 +64,7 @@ def test_the_cameras_in_a_folder_are_found_among_stray_files(cameras):
 
 def test_rectified_photos_beside_the_cameras_are_not_cameras():
     expected = [(side, made(f"rig/{side}/{{}}.png")) for side in ("left", "right")]
-    made("rig/rectified/left/{}.png", "rig/rectified/right/{}.png")
+    made("rig/left.png", "rig/right.png", "rig/rectified/left/{}.png", "rig/rectified/right/{}.png")
     assert files_of("rig") == expected
 
 
@@ -84,6 +85,13 @@ def test_globs_that_the_shell_expanded_keep_their_order(patterns):
     assert files_of([*right, *left]) == [("right", right), ("left", left)]
 
 
+def test_one_pair_of_photos_is_two_cameras():
+    assert files_of(made("left01.png", "right01.png")) == [
+        ("left", ["left01.png"]),
+        ("right", ["right01.png"]),
+    ]
+
+
 def test_stray_files_of_an_expanded_glob_are_passed_over():
     assert [name for name, _ in files_of(made("a/cam0.mp4", "a/cam1.mp4", "a/times.csv"))] == ["cam0", "cam1"]
 
@@ -99,6 +107,7 @@ def test_one_glob_may_hold_all_cameras(glob):
     [
         (["b/img", "a/img"], ["b", "a"]),
         (["a/img/*.png", "b/img/*.png"], ["a", "b"]),
+        (["a/img/*1?.png", "b/img/*8.png"], ["a", "b"]),
         (["wide=a/img", "b/img"], ["wide", "img"]),
         (["gain=2/", "gain=4"], ["gain=2", "gain=4"]),
         (["gain=2/*.png", "x=gain=4"], ["gain=2", "x"]),

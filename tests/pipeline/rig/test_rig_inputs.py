@@ -134,6 +134,9 @@ def test_different_boards_are_refused(photos):
     smaller = render_camera(RIG, "right", POSES[:3], board="7x5")
     with pytest.raises(DetectionError, match="left one of 9x6, and right one of 7x5"):
         observe_rig({"left": photos["left"][:3], "right": smaller}, PLAIN)
+    dots = render_camera(RIG, "right", POSES[:2], board="circles:6x5")
+    with pytest.raises(DetectionError, match=r"right: its board \(grid of circles\) is not the checkerboard"):
+        observe_rig({"left": photos["left"][:2], "right": dots}, PLAIN, board="9x6")
 
 
 def test_mirrored_and_inverted_markers_give_the_points_of_the_print():
