@@ -12,11 +12,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import blas, lapack, solve_triangular
+from scipy.linalg import blas, lapack
 
 from ...distortion.arrays import Array
 from ..solver.algebra import cholesky, inverse_roots, square
-from ..solver.blocks.base import Block, Key
+from ..solver.blocks.base import Key
 from ..solver.corners import Corners
 from ..solver.layout import Section
 from ..solver.normal import NormalEquations, believed, invert_each
@@ -27,6 +27,9 @@ from .outliers import LEAST_NOISE
 # instant may widen its own spread by a factor, at this cost times the logarithm of the factor's square.
 # It pays to do so past about three standard deviations.
 _TAILS = 6.0
+# In a block of more values than this, a direction is left out if the corners say under this share of what the
+# prior does. It would still be negligible if the spread grew, or the noise fell, ten times.
+_LARGE_BLOCK, _UNSEEN = 50, 3e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,13 +89,12 @@ class LinearModel:
         pose_rows = coupling[:, go].reshape(-1, len(back))
         self.own = square(own, stay) - across @ inverse @ across.swapaxes(1, 2)
         self.own_gradients = own_gradients[:, stay] - (across @ pose_steps)[:, :, 0]
-        self.coupling = coupling[:, stay] - across @ followers
-        self.matrix = matrix - pose_rows.T @ followers.reshape(pose_rows.shape)
-        self.gradient = gradient - pose_steps.ravel() @ pose_rows
+        self.coupling: Array = coupling[:, stay] - across @ followers
+        self.matrix: Array = matrix - pose_rows.T @ followers.reshape(pose_rows.shape)
+        self.gradient: Array = gradient - pose_steps.ravel() @ pose_rows
         self.cost = cost - float(pose_steps.ravel() @ own_gradients[:, go].ravel())
         self.freedom = 2 * int(corners.kept.sum()) - len(go) * corners.instant_count
-        for block in believed(state, self.shared):
-            self._whiten(block)
+        self._whiten(state)
         self._last_part: dict[frozenset[Key], _Part] = {}
 
     def part(self, believed: frozenset[Key]) -> _Part:
@@ -106,15 +108,31 @@ class LinearModel:
             self._last_part = {believed: _Part(shared, instant, *of_shared, *of_instants, coupling)}
         return self._last_part[believed]
 
-    def _whiten(self, block: Block) -> None:
-        assert block.prior is not None
-        pattern, own = block.prior.pattern, self.shared[block.key]
-        if not np.array_equal(pattern, np.eye(block.size)):
-            root = solve_triangular(cholesky(pattern), np.eye(block.size))
-            self.matrix[:, own] = self.matrix[:, own] @ root
-            self.matrix[own] = root.T @ self.matrix[own]
-            self.gradient[own] = self.gradient[own] @ root
-            self.coupling[:, :, own] = self.coupling[:, :, own] @ root
+    def _whiten(self, state: State) -> None:
+        """Of a large smooth block, only the directions that the corners say anything of are kept."""
+        bases: dict[Key, Array] = {}
+        for block in believed(state, self.shared):
+            assert block.prior is not None
+            if not np.array_equal(block.prior.pattern, np.eye(block.size)):
+                root, own = lapack.dtrtri(cholesky(block.prior.pattern))[0], self.shared[block.key]
+                seen = _seen_directions(
+                    root.T @ self.matrix[own, own] @ root, state.noise / block.prior.spread
+                )
+                bases[block.key] = root @ seen
+        if not bases:
+            return
+        old = self.shared
+
+        def rebased(columns: Array) -> Array:
+            parts = (
+                columns[..., old[key]] @ bases[key] if key in bases else columns[..., old[key]] for key in old
+            )
+            return np.concatenate(list(parts), axis=-1)
+
+        self.matrix, self.gradient = rebased(rebased(self.matrix).T), rebased(self.gradient)
+        self.coupling = rebased(self.coupling)
+        sizes = {key: old[key].stop - old[key].start for key in old}
+        self.shared = Section((sizes | {key: basis.shape[1] for key, basis in bases.items()}).items())
 
 
 class Posterior:
@@ -223,6 +241,15 @@ class Posterior:
             factors = self.beliefs.scales[key][:, None] if key in self.beliefs.scales else 1.0
             self._of(key, shared, own)[:] = (self.beliefs.noise / (spread * factors)) ** 2
         return shared, own
+
+
+def _seen_directions(information: Array, noise_over_spread: float) -> Array:
+    """An orthonormal basis, by Cholesky's factorisation with pivoting. The rest stays as its prior has it."""
+    if len(information) <= _LARGE_BLOCK:
+        return np.eye(len(information))
+    factor, pivots, rank, _ = lapack.dpstrf(information, tol=_UNSEEN * noise_over_spread**2)
+    rows = np.triu(factor)[: max(rank, 1), np.argsort(pivots)]
+    return np.asarray(np.linalg.qr(rows.T)[0])
 
 
 def _offsets(state: State, section: Section, shape: tuple[int, ...]) -> Array:

@@ -15,6 +15,8 @@ from ..effects import wander
 from ..effects.effect import CLEAR, Proposal
 from ..solver.algebra import square
 from ..solver.blocks.base import Block, Scope
+from ..solver.blocks.board import CornerOffsets
+from ..solver.blocks.lens import CorrectionField
 from ..solver.corners import Corners
 from ..solver.normal import Elimination
 from ..solver.refine import refine
@@ -57,8 +59,14 @@ def find_groups(corners: Corners, state: State) -> tuple[Group, ...]:
     if not wander.is_material(corners, state):
         return ()
     # One Gaussian stands for the scatter here, or its tails would excuse a small group.
-    blocks = [wander.gaussian(block) for block in state.blocks if isinstance(block, wander.Wander)]
-    state = refine(corners, state.having(*blocks), tolerance=1e-3, evaluations=5).state
+    changed: list[Block] = [
+        wander.gaussian(block) for block in state.blocks if isinstance(block, wander.Wander)
+    ]
+    # The field and the corners' own offsets are most of the values, and cannot pass for a view's zoom.
+    changed += [
+        block.frozen() for block in state.blocks if isinstance(block, CornerOffsets | CorrectionField)
+    ]
+    state = refine(corners, state.having(*changed), tolerance=1e-3, evaluations=5).state
     blocks = [block for block in state.blocks if isinstance(block, wander.Wander)]
 
     def weighed(design: Array) -> Weighed:

@@ -14,6 +14,8 @@ from .runs import Indices
 
 # Shares of the diagonal that are added to it, in turn, until rounding no longer spoils the factorisation.
 _LIFTS = 10.0 ** np.arange(-14, 7, 2)
+# Up to this size, a general inverse of a whole stack is quicker than a triangular one of each matrix.
+_SMALL = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +51,7 @@ def cholesky(normal: Array) -> Array:
     diagonal = np.abs(normal.diagonal())
     diagonal = diagonal + 1e-18 * diagonal.max()
     for lift in _LIFTS:
-        lifted = np.array(normal, order="F")
+        lifted = np.array(normal.T, order="F")
         lifted.flat[:: len(normal) + 1] += lift * diagonal
         factor, failed = lapack.dpotrf(lifted, clean=True, overwrite_a=True)
         if not failed:
@@ -73,7 +75,9 @@ def inverse_roots(matrices: Array) -> Array:
         factors = np.linalg.cholesky(matrices)
     except np.linalg.LinAlgError:
         factors = np.array([cholesky(matrix).T for matrix in matrices])
-    return np.array([lapack.dtrtri(factor, lower=True)[0] for factor in factors]) if factors.size else factors
+    if factors.shape[-1] <= _SMALL:
+        return np.asarray(np.linalg.inv(factors))
+    return np.array([lapack.dtrtri(factor, lower=True)[0] for factor in factors])
 
 
 def square(matrix: Array, rows: Indices) -> Array:

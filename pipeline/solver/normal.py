@@ -18,7 +18,7 @@ from functools import cached_property
 import numpy as np
 
 from ...distortion.arrays import Array
-from .algebra import Quadratic
+from .algebra import Quadratic, inverse_roots
 from .blocks.base import Block
 from .corners import Corners
 from .jacobian import Jacobian
@@ -105,7 +105,9 @@ class Elimination:
         """Each instant's, as it stands."""
         self.is_finite = bool(np.isfinite(self.costs.sum()))
         self._gradients = equations.own_gradients + pulls
-        self.inverses = invert_each(equations.own + precision)
+        self._roots = inverse_roots(_lifted(equations.own + precision))
+        """L⁻¹ for A = L Lᵀ. With W = L⁻¹ B the Schur complement takes off WᵀW, which is half the work."""
+        self.inverses = self._roots.swapaxes(1, 2) @ self._roots
         self._steps = -(self.inverses @ self._gradients[:, :, None])[:, :, 0]
         self.gains = -(self._steps * self._gradients).sum(axis=1)
         """By how much one Gauss-Newton step of its own values would lower each instant's cost."""
@@ -119,17 +121,18 @@ class Elimination:
         if shared is None:
             return self._steps
         steps = self._steps.copy()
-        for part, _, followers in self._couplings():
-            steps[part] -= (followers @ (shared if shared.ndim == 1 else shared[part])[..., None])[:, :, 0]
+        for part, coupling in self._couplings():
+            pulls = coupling @ (shared if shared.ndim == 1 else shared[part])[..., None]
+            steps[part] -= (self.inverses[part] @ pulls)[:, :, 0]
         return steps
 
     def reduced(self, instants: Indices | None = None) -> Quadratic:
         """These instants' cost, or all, against the shared values alone, without the prior on those."""
         matrix, gradient = self.equations.shared(instants)
-        for part, coupling, followers in self._couplings(instants):
-            rows = coupling.reshape(-1, len(gradient))
-            matrix -= rows.T @ followers.reshape(rows.shape)
-            gradient += self._steps[part].ravel() @ rows
+        for part, coupling in self._couplings(instants):
+            rows = (self._roots[part] @ coupling).reshape(-1, len(gradient))
+            matrix -= rows.T @ rows
+            gradient += self._steps[part].ravel() @ coupling.reshape(rows.shape)
         chosen = slice(None) if instants is None else instants
         return Quadratic(matrix, gradient, float((self.costs - self.gains)[chosen].sum()))
 
@@ -144,21 +147,16 @@ class Elimination:
         precisions = np.where(self.corners.kept, self.corners.precisions, 1)
         return np.asarray(np.hypot(*weighted) / np.sqrt(precisions))
 
-    def _couplings(self, instants: Indices | None = None) -> Iterator[tuple[Indices | slice, Array, Array]]:
-        """These instants or all, in parts, each with its B and A⁻¹ B."""
+    def _couplings(self, instants: Indices | None = None) -> Iterator[tuple[Indices | slice, Array]]:
+        """These instants or all, in parts, each with its B."""
         at_once = 1 + _MANY_ENTRIES // max(self._steps.shape[1] * self.state.layout.shared.size, 1)
         if at_once >= len(self._steps):
             chosen = slice(None) if instants is None else instants
-            yield chosen, self.equations.coupling[chosen], self._followers[chosen]
+            yield chosen, self.equations.coupling[chosen]
             return
         instants = np.arange(len(self._steps)) if instants is None else instants
         for part in np.array_split(instants, math.ceil(len(instants) / at_once)):
-            coupling = self.equations.coupling_of(part)
-            yield part, coupling, self.inverses[part] @ coupling
-
-    @cached_property
-    def _followers(self) -> Array:
-        return self.inverses @ self.equations.coupling
+            yield part, self.equations.coupling_of(part)
 
 
 def shared_prior(state: State) -> Quadratic:
@@ -192,5 +190,9 @@ def believed(state: State, section: Section) -> Iterator[Block]:
 
 
 def invert_each(matrices: Array) -> Array:
+    return np.asarray(np.linalg.inv(_lifted(matrices)))
+
+
+def _lifted(matrices: Array) -> Array:
     identity = np.eye(matrices.shape[-1])
-    return np.asarray(np.linalg.inv(matrices * (1 + _RELATIVE_LIFT * identity) + _ABSOLUTE_LIFT * identity))
+    return np.asarray(matrices * (1 + _RELATIVE_LIFT * identity) + _ABSOLUTE_LIFT * identity)
