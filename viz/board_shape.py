@@ -26,28 +26,30 @@ def plot_board_shape(points: Array, offsets: Array, to_camera: Array, unit: str)
     across, down = sorted(in_plane)
     flat, shifts = points[:, [across, down]], offsets[:, [across, down]]
     heights = offsets[:, normal] * (1 if to_camera[normal] > 0 else -1)
+    # A tilt is no fault of the board.
+    planes = np.column_stack([flat, np.ones(len(flat))])
+    heights -= planes @ np.linalg.lstsq(planes, heights, rcond=None)[0]
     size = np.ptp(flat, axis=0)
     margin = _MARGIN * size.max()
     low, high = flat.min(axis=0) - margin, flat.max(axis=0) + margin
     width, height = high - low
 
     layout = Layout(None, [image_panel((width, height), colour_bar=True)])
-    ax, facts = layout.main, []
+    ax, title = layout.main, "The board, taken to be flat"
     if np.ptp(heights) > _NONE * size.max() and size.min() > 0:
         reach = np.abs(heights).max()
         levels = np.array(MaxNLocator(12, steps=[1, 2, 5, 10], symmetric=True).tick_values(-reach, reach))
-        bands = ax.tricontourf(*flat.T, heights, levels, cmap=DIVERGING)
+        bands = ax.tricontourf(flat[:, 0], flat[:, 1], heights, levels, cmap=DIVERGING)
         ticks = {level: level for level in (levels[0], 0.0, levels[-1])}
-        colour_bar(ax, (width, height), bands, f"towards the camera ({unit})", ticks)
-        facts.append(f"{np.ptp(heights):.2g} out of flat")
+        colour_bar(ax, (width, height), bands, "towards the camera", ticks)
+        title = f"The board: {np.ptp(heights):.2g} {unit} out of flat"
     legend: list[Artist] = [*ax.plot(*flat.T, "o", color=INK, markersize=1.5, label="corners as drawn")]
-    if (farthest := np.linalg.norm(shifts, axis=1).max()) > _NONE * size.max():
+    if np.abs(shifts).max() > _NONE * size.max():
         some = thinned(np.hstack([flat, shifts]), _MOST_ARROWS)
         spacing = np.sqrt(width * height / len(some)) / 2
         legend += draw_arrows(ax, some[:, :2], some[:, 2:], spacing, least=0)
-        facts.append(f"{farthest:.2g} off in its plane")
     ax.set(xlim=(low[0], high[0]), ylim=(high[1], low[1]), aspect="equal")
     along = "xyz"[across], "xyz"[down]
     x_label = f"{along[0]} ({unit}); the corners span {size[0]:.4g} × {size[1]:.4g}"
-    label(ax, f"Board: {', '.join(facts) or 'as drawn'}", x_label, f"{along[1]} ({unit})")
+    label(ax, title, x_label, f"{along[1]} ({unit})")
     return layout.finish(legend)

@@ -72,7 +72,12 @@ def plot_ellipses(
     links = [np.stack([ideal[i], distorted[i]], axis=1)[i % 2 * 15 :: 30] for i in range(_RINGS)]
     layout.main.plot(*joined(np.concatenate(links)).T, ".-", color=INK, linewidth=0.7, markersize=2.5)
     unit = "rad" if extent.on_angle else "focal lengths"
-    label(layout.main, f"Circles through {shortened(camera.model, 30)}", f"x ({unit})", f"y ({unit})")
+    label(
+        layout.main,
+        f"Circles through {shortened(formula_of(camera).model, 30)}",
+        f"x ({unit})",
+        f"y ({unit})",
+    )
     layout.main.set_aspect("equal", adjustable="datalim")
     layout.main.yaxis.set_inverted(True)
     for side in layout.sides:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import struct
 from io import BytesIO
 from typing import NamedTuple
 
@@ -9,12 +10,15 @@ import cv2
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from PIL import Image
-from PIL.PngImagePlugin import PngInfo
+from PIL.PngImagePlugin import putchunk
 
 from .layout import Box, TiledFigure
 from .thumbnails import Picture
 from .ticks import reusing_ticks
+
+# A PNG file's signature and header chunk, after which metadata may follow.
+_PNG_HEADER_BYTES = 33
+_METRES_AN_INCH = 0.0254
 
 
 class Tile(NamedTuple):
@@ -43,11 +47,7 @@ def encode_for(figure: Figure, file_format: str | None, software: str, *, page: 
             pixels = _pixels(figure)
             tiles = [_cut(pixels, box, figure.dpi) for box in _boxes(figure)] if page else []
         if file_format == "png":
-            # savefig would draw again, keep an alpha channel and compress at length.
-            info = PngInfo()
-            info.add_text("Software", software)
-            dpi = (figure.dpi, figure.dpi)
-            Image.fromarray(pixels).save(content, "png", pnginfo=info, compress_level=2, dpi=dpi)
+            _write_png(content, tiles[0].png if len(tiles) == 1 else _png(pixels), figure.dpi, software)
         elif file_format:
             undated = {"Date" if file_format == "svg" else "CreationDate": None}
             figure.savefig(content, format=file_format, dpi=200, metadata={"Creator": software, **undated})
@@ -55,10 +55,11 @@ def encode_for(figure: Figure, file_format: str | None, software: str, *, page: 
 
 
 def _pixels(figure: Figure) -> Picture:
+    """BGR. savefig would keep an alpha channel and compress at length."""
     canvas = FigureCanvasAgg(figure)
     canvas.draw()  # type: ignore[no-untyped-call]
     rgba = np.asarray(canvas.buffer_rgba())  # type: ignore[no-untyped-call]
-    return np.asarray(cv2.cvtColor(rgba, cv2.COLOR_RGBA2RGB))
+    return np.asarray(cv2.cvtColor(rgba, cv2.COLOR_RGBA2BGR))
 
 
 def _boxes(figure: Figure) -> list[Box]:
@@ -67,5 +68,17 @@ def _boxes(figure: Figure) -> list[Box]:
 
 def _cut(pixels: Picture, box: Box, dpi: float) -> Tile:
     left, top, right, bottom = (round(edge * dpi) for edge in box)
-    part = cv2.cvtColor(pixels[top:bottom, left:right], cv2.COLOR_RGB2BGR)
-    return Tile(cv2.imencode(".png", part)[1].tobytes(), box.right - box.left)
+    return Tile(_png(pixels[top:bottom, left:right]), box.right - box.left)
+
+
+def _png(pixels: Picture) -> bytes:
+    return cv2.imencode(".png", pixels)[1].tobytes()
+
+
+def _write_png(file: BytesIO, png: bytes, dpi: float, software: str) -> None:
+    """OpenCV compresses in half of Pillow's time, but writes no metadata."""
+    per_metre = round(dpi / _METRES_AN_INCH)
+    file.write(png[:_PNG_HEADER_BYTES])
+    putchunk(file, b"tEXt", b"Software\0" + software.encode("latin-1"))
+    putchunk(file, b"pHYs", struct.pack(">II?", per_metre, per_metre, True))
+    file.write(png[_PNG_HEADER_BYTES:])

@@ -28,7 +28,8 @@ _NO_DISTORTION = 0.005
 def plot_grid(camera: Camera, observations: Observations | None = None) -> Figure:
     """The figure in the title holds as far out as corners were seen. The field is left out."""
     camera, size = formula_of(camera), camera.image_size
-    in_image, seen = (_SHORT_OF_A_FOLD * angle for angle in widest_angles(camera, observations))
+    valid = _SHORT_OF_A_FOLD * camera.max_angle
+    in_image, seen = (min(angle, valid) for angle in widest_angles(camera, observations))
     rays = _grid_rays(max(size) / _CELLS / camera.fx, np.tan(min(in_image, _WIDEST_DRAWN)))
     measured = min(seen, _WIDEST_MEASURED)
     ring, percent = _ring(camera, measured)
@@ -42,7 +43,7 @@ def plot_grid(camera: Camera, observations: Observations | None = None) -> Figur
     ]
     image_axes(ax, size, "")
     x_label = "u (px)"
-    if measured < in_image <= _WIDEST_MEASURED and in_image < _SHORT_OF_A_FOLD * camera.max_angle:
+    if measured < in_image < min(_WIDEST_MEASURED, valid):
         x_label += f"; {_in_words(_ring(camera, in_image)[1]).lower()} in the corner, extrapolated"
     label(ax, f"{_in_words(percent)} at {np.degrees(measured):.0f}° off axis", x_label, "v (px)")
     return layout.finish(legend)

@@ -29,6 +29,8 @@ class Part(IntEnum):
     DISAGREES = 4
 
 
+# Lines between more instants would hide them.
+_MOST_RULED = 80
 _COLOURS = ("white", PALE, SKY, BLUE, VERMILION)
 _WORDS = ("no photo", "not used", "seen by it alone", "shared", "disagrees")
 
@@ -41,6 +43,8 @@ def plot_instants(cameras: Sequence[str], parts: NDArray[np.intp], disagreements
     edges = np.arange(count + 1) + 0.5, np.arange(len(cameras) + 1) - 0.5
     main.pcolormesh(*edges, parts, cmap=ListedColormap(_COLOURS), vmin=-0.5, vmax=len(Part) - 0.5)
     main.hlines(edges[1][1:-1], 0.5, count + 0.5, color="white", linewidth=2)
+    if count <= _MOST_RULED:
+        main.vlines(edges[0][1:-1], -0.5, len(cameras) - 0.5, color="white", linewidth=0.6)
     main.set(ylim=(len(cameras) - 0.5, -0.5), yticks=[])
     for row, name in enumerate(cameras):
         text = main.text(-0.015, row, shortened(name, 12), transform=main.get_yaxis_transform())
@@ -49,7 +53,7 @@ def plot_instants(cameras: Sequence[str], parts: NDArray[np.intp], disagreements
     # Among a thousand instants a cell is thinner than a pixel, and these must not be lost.
     rows, columns = np.nonzero(parts == Part.DISAGREES)
     main.plot(columns + 1, rows, "x", color=VERMILION, markersize=5)
-    label(main, "Who saw the board", "instant")
+    label(main, "Which camera saw the board", "instant")
 
     numbers, known = np.arange(1, count + 1), np.isfinite(disagreements)
     colours = np.where((parts == Part.DISAGREES).any(axis=0), VERMILION, BLUE)

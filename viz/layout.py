@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -74,15 +75,15 @@ class Layout:
             self._height = bottom
         self.main, *self.sides = (self._add_axes(panel) for _, _, panel in self._places)
 
-    def finish(self, legend: Sequence[Artist] = (), *, cut: tuple[int, int] | None = None) -> Figure:
+    def finish(self, legend: Sequence[Artist] = (), *, pieces: int = 0) -> Figure:
         """Add the legend, which goes below our own panels, where it hides nothing.
 
-        Each panel is a tile, unless the only one is to be `cut` into these rows and columns.
+        Each panel is a tile, unless the only one is to be cut into so many `pieces`, two in a row.
         """
         labels = [str(handle.get_label()) for handle in legend]
         columns = self._arrange(labels) if self._is_ours else 1
         if self._is_ours and isinstance(self.figure, TiledFigure):
-            self.figure.tiles = self._tiled(cut)
+            self.figure.tiles = self._tiled(pieces)
         if legend:
             # The labels are set afterwards, because matplotlib before 3.10 drops those that start with "_".
             blanks = [""] * len(legend)
@@ -117,17 +118,16 @@ class Layout:
             ax.set_position((left / width, bottom / height, panel.width / width, panel.height / height))
         return columns
 
-    def _tiled(self, cut: tuple[int, int] | None) -> list[Box]:
+    def _tiled(self, pieces: int) -> list[Box]:
         width, height = self.figure.get_size_inches()
         if width <= FULL_WIDTH / 2 + 1e-6:
             return [Box(0, 0, width, height)]
         tiles = self._tiles
-        if cut:
-            xs = np.linspace(0, width, cut[1] + 1)
-            ys = [0, *np.linspace(_ABOVE, self._height, cut[0] + 1)]
-            tiles = [Box(x, y, right, bottom) for y, bottom in pairwise(ys) for x, right in pairwise(xs)]
-            # The title's strip has nothing past its first part.
-            tiles[: cut[1]] = [tiles[0]._replace(right=FULL_WIDTH / 2)]
+        if pieces:
+            columns = list(pairwise([0, width / 2, width]))
+            rows = pairwise(np.linspace(_ABOVE, self._height, math.ceil(pieces / 2) + 1))
+            cells = [Box(left, top, right, bottom) for top, bottom in rows for left, right in columns]
+            tiles = [Box(0, 0, width / 2, _ABOVE), *cells[:pieces]]
         margin = (width - FULL_WIDTH / 2) / 2
         return tiles + [Box(margin, self._height, width - margin, height)] * bool(
             height > self._height + 1e-6

@@ -37,14 +37,15 @@ _APEX, _ROOF = (0, 0, 0), (0, -0.7, 1)
 _A, _B, _C, _D = (-0.55, -0.4, 1), (0.55, -0.4, 1), (0.55, 0.4, 1), (-0.55, 0.4, 1)
 _PYRAMID = np.array([_APEX, _A, _B, _APEX, _C, _D, _APEX, _B, _C, _D, _A, _ROOF, _B])
 _CAMERA_SHARE = 0.09
-# Names that are closer than this share of the scene are written one below the other.
-_NAME_ROOM = np.array([0.25, 0.05])
+# About the width and height of a letter, as shares of the scene. Names that would overlap are stacked.
+_LETTER = np.array([0.032, 0.06])
+_LONGEST_NAME = 14
 
 
 def board_outline(view: View, rotation: Sequence[float], translation: Sequence[float]) -> Array:
     """(n, 3): the outermost of a view's corners, in the camera's frame."""
     hull = cv2.convexHull(view.pixels.astype(np.float32), returnPoints=False).ravel()
-    return placed(view.board_points[hull], rotation, translation)
+    return placed(view.board_points[hull.astype(np.intp)], rotation, translation)
 
 
 def placed(points: Array, rotation: Sequence[float], translation: Sequence[float]) -> Array:
@@ -98,14 +99,20 @@ def _draw_boards(ax: Axes, boards: Sequence[Array]) -> None:
 def _draw_cameras(ax: Axes, shapes: Mapping[str, Array], extent: float) -> None:
     colours = cycle([INK, *SERIES[1:], GREY])
     taken: list[Array] = []
-    room = _NAME_ROOM * extent
+    room = extent * _LETTER * (min(max(map(len, shapes)), _LONGEST_NAME), 1)
     for (name, shape), colour in zip(shapes.items(), colours, strict=False):
         ax.plot(*shape.T, color=colour, linewidth=1.2, zorder=3)
         place = np.array([shape[0, 0], shape[:, 1].min() - room[1]])
         while any((np.abs(place - other) < 0.99 * room).all() for other in taken):
             place[1] -= room[1]
         taken.append(place)
+        # A name may have moved down past another camera.
+        ax.plot(
+            [place[0]] * 2, [shape[0, 1], place[1] + room[1] / 2], ":", color=colour, linewidth=0.8, zorder=3
+        )
         ax.update_datalim([place - room / 2, place + room / 2])
-        text = ax.text(place[0], place[1], shortened(name, 14), ha="center", va="center", clip_on=True)
+        text = ax.text(
+            place[0], place[1], shortened(name, _LONGEST_NAME), ha="center", va="center", clip_on=True
+        )
         text.set(color=colour, size=FONT_SIZE - 1, weight="bold", zorder=4)
         make_literal(text)

@@ -18,7 +18,7 @@ _SLACK = 1e-10
 def reusing_ticks(figure: Figure) -> Iterator[None]:
     """Each axis stamps its first tick at every place. For `Layout`'s figures, whose labels stay put."""
     panels = [panel for ax in figure.axes for panel in (ax, *ax.child_axes)]
-    axes = [axis for panel in panels for axis in (panel.xaxis, panel.yaxis)]  # type: ignore[attr-defined]
+    axes = [axis for panel in panels for axis in (panel.xaxis, panel.yaxis)]
     for axis in axes:
         vars(axis)["draw"] = partial(_draw, axis)
     try:

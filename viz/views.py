@@ -71,7 +71,7 @@ def plot_views(views: Sequence[FittedView]) -> Figure:
     start = FULL_WIDTH / 2 - 1.3
     ax.plot([start, start + key * inches_a_pixel], [-0.15] * 2, color=INK, clip_on=False, label="key")
     ax.text(start + key * inches_a_pixel + 0.06, -0.15, f"{key:g} px", va="center", size=FONT_SIZE - 1)
-    return layout.finish(legend, cut=(rows, 2))
+    return layout.finish(legend, pieces=math.ceil(2 * len(shown) / _COLUMNS))
 
 
 def _lines(view: FittedView, inches_a_pixel: float) -> Array:

@@ -1,7 +1,11 @@
+from dataclasses import replace
+
+import cv2
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from lenswright.detection import Observations, View
 from lenswright.viz import plot_points
 
 CENTRE = np.array([320, 240])
@@ -15,10 +19,29 @@ def undistorted(pixels, k):
 
 def test_detected_corners_against_undistorted_ones(make_camera, make_observations, line):
     observations = make_observations()
-    main, first, _ = plot_points(make_camera("du-radial:2", [0.2]), observations, view=0).axes
+    main, _, _ = plot_points(make_camera("du-radial:2", [0.2]), observations, view=0).axes
     pixels = observations.views[0].pixels
     assert_allclose(line(main, "detected"), pixels)
     assert_allclose(line(main, "undistorted"), undistorted(pixels, 0.2))
+
+
+def test_side_panels_enlarge_the_most_bent_row_and_column(make_camera):
+    board = np.dstack([*np.meshgrid(np.arange(7.0), np.arange(5.0)), np.zeros((5, 7))]).reshape(-1, 3)
+    matrix = np.array([[500.0, 0, 320], [0, 500, 240], [0, 0, 1]])
+    pixels = cv2.projectPoints(
+        board, np.zeros(3), np.array([-3.0, -1, 8]), matrix, np.array([-0.3, 0, 0, 0])
+    )[0]
+    observations = Observations((640, 480), (View("a.png", board, pixels[:, 0]),))
+    _, row, column = plot_points(make_camera("radial:2", [-0.3]), observations).axes
+    # The row at y = 3/8 runs from x = -3/8 to 3/8, so its ends are drawn in by k y x² more than its middle.
+    assert row.get_title("left") == f"A: {500 * 0.3 * (3 / 8) ** 3:.2g} → 0 px"
+    assert [len(line.get_xdata()) for line in (*row.lines, *column.lines)] == [7, 7, 5, 5]
+
+
+def test_corners_on_no_line_get_their_gaps_enlarged(make_camera, make_observations):
+    (view, _) = make_observations().views
+    scattered = replace(view, board_points=np.random.default_rng(0).random((35, 3)))
+    first = plot_points(make_camera("du-radial:2", [0.2]), Observations((640, 480), (scattered,))).axes[1]
     # The farthest corner is 240 px from the centre.
     assert first.get_title("left") == f"A: {0.2 * 240**3 / 500**2:.3g} px apart"
 

@@ -1,6 +1,9 @@
+import shutil
+
 import cv2
 import numpy as np
 import pytest
+from live import QUIET
 
 from lenswright.detection import Finding, Observations, View
 from lenswright.distortion import Camera
@@ -55,3 +58,13 @@ def make_calibration():
 @pytest.fixture
 def camera():
     return CAMERA
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
+    if not (chromium := shutil.which("chromium")):
+        pytest.skip("chromium is not on PATH")
+    with playwright.sync_playwright() as driver:
+        yield (launched := driver.chromium.launch(executable_path=chromium, args=QUIET))
+        launched.close()

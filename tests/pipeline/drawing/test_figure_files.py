@@ -25,6 +25,7 @@ def names_in(folder):
 def test_a_new_result_clears_ours_and_only_ours(tmp_path, make_calibration, camera):
     paths = write_figures(make_calibration(), tmp_path, report=True)
     stems = {"scale", "ellipses", "points", "coverage", "residuals", "uncertainty", "ranking", "corners"}
+    stems |= {"grid", "poses", "views"}
     assert (
         {path.name for path in paths} == names_in(tmp_path) == {f"{s}.png" for s in stems} | {"report.html"}
     )
@@ -35,13 +36,21 @@ def test_a_new_result_clears_ours_and_only_ours(tmp_path, make_calibration, came
     (tmp_path / "ranking.png").rename(tmp_path / "kept by the user.png")
     Image.new("L", (4, 4)).save(tmp_path / "coverage.png")
     write_figures(Calibration(camera), tmp_path, report=False)
-    assert names_in(tmp_path) == {"scale.png", "ellipses.png", "coverage.png", "kept by the user.png"}
+    assert names_in(tmp_path) == {
+        "grid.png",
+        "scale.png",
+        "ellipses.png",
+        "coverage.png",
+        "kept by the user.png",
+    }
 
 
 def test_other_formats_stay_until_the_result_changes(tmp_path, camera):
     for file_format in ("svg", "pdf"):
         write_figures(Calibration(camera), tmp_path, file_format, report=False)
-    assert names_in(tmp_path) == {"scale.svg", "ellipses.svg", "scale.pdf", "ellipses.pdf"}
+    assert names_in(tmp_path) == {
+        f"{stem}.{end}" for stem in ("grid", "scale", "ellipses") for end in ("svg", "pdf")
+    }
     assert (tmp_path / "scale.pdf").read_bytes().startswith(b"%PDF")
     remove_stale_figures(Calibration(replace(camera, fx=499)), tmp_path)
     assert not names_in(tmp_path)
@@ -108,5 +117,5 @@ def test_a_thousand_views_make_a_small_page_that_lists_them_all(tmp_path, make_c
     assert max(range(999), key=lambda index: calibration.views[index].rms) in pictures
     write_figures(calibration, tmp_path, report=True)
     page = (tmp_path / "report.html").read_text("utf-8")
-    assert len(page) < 3e6
+    assert len(page) < 4e6
     assert page.count('<bdi class="name">frame') == 1000

@@ -44,6 +44,7 @@ def test_another_tools_file_without_a_size(run, tmp_path):
 def test_camera_alone_gets_no_verdict(run, tmp_path, saved):
     assert run("plot", saved("a.json"), "-o", tmp_path / "out", "--format", "svg").status == 0
     assert {path.name for path in (tmp_path / "out").iterdir()} == {
+        "grid.svg",
         "scale.svg",
         "ellipses.svg",
         "report.html",

@@ -1,5 +1,4 @@
 import re
-import shutil
 
 import pytest
 
@@ -13,17 +12,6 @@ NAMES = [
     *(f"photo{index}.png" for index in range(35)),
     "</figcaption></figure><h2>.png",
 ]
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
-    if not (chromium := shutil.which("chromium")):
-        pytest.skip("chromium is not on PATH")
-    with playwright.sync_playwright() as driver:
-        yield (launched := driver.chromium.launch(executable_path=chromium, args=QUIET))
-        launched.close()
 
 
 @pytest.fixture(scope="module")
@@ -45,16 +33,28 @@ def test_verdict_comes_first_and_the_rest_in_order(page):
     assert page.locator("h2").all_inner_texts() == [
         "Verdict: weak",
         "Camera",
+        "Use it",
+        "Before and after",
         "Distortion",
         "Evidence",
         "Choice of model",
-        "Before and after",
         "Views",
     ]
     box = page.locator("#verdict").bounding_box()
     assert box["y"] + box["height"] < 768
     figures = page.eval_on_selector_all("figure[id]", "all => all.map(figure => figure.id)")
-    assert figures == ["scale", "ellipses", "points", "coverage", "residuals", "uncertainty", "ranking"]
+    assert figures == [
+        "grid",
+        "scale",
+        "ellipses",
+        "points",
+        "coverage",
+        "poses",
+        "residuals",
+        "uncertainty",
+        "ranking",
+        "views",
+    ]
 
 
 def test_numbers_are_the_calibrations(page):
@@ -71,15 +71,17 @@ def test_numbers_are_the_calibrations(page):
 def test_names_stay_text(page):
     assert page.locator("#photos .name").all_text_contents() == NAMES
     assert page.locator("#verdict li").inner_text() == f"{NAMES[0]} is blurred. Take it again."
-    assert f"Not used: no board in {NAMES[-1]}" in page.locator("#photos figure").last.inner_text()
-    assert page.locator("script, [onerror]").count() == 0
+    assert f"Not used: no board in {NAMES[-1]}" in page.locator(".cards figure").last.inner_text()
+    assert page.locator("[onerror]").count() == 0
+    assert page.locator("script").count() == page.locator("#before-after > script").count() == 1
     assert page.title() == "Camera calibration: weak"
 
 
 def test_page_is_small_and_needs_no_other_file(page, report):
     assert report.stat().st_size < 5e6
     loaded = page.evaluate("[...document.images].map(i => i.src.startsWith('data:') && i.naturalWidth > 0)")
-    assert loaded == [True] * (7 + 2 + 40)
+    assert all(loaded)
+    assert page.locator(".cards img").count() == 40
     assert page.locator("link, iframe, object, a[href]").count() == 0
 
 
@@ -89,5 +91,24 @@ def test_nothing_runs_off_the_screen(page, width):
     assert page.evaluate("document.documentElement.scrollWidth") <= width
 
 
+def test_on_a_phone_no_figure_is_shrunk_below_70_pixels_an_inch(page):
+    page.set_viewport_size({"width": 390, "height": 768})
+    scales = page.eval_on_selector_all(".tiles img", "all => all.map(i => 130 * i.width / i.naturalWidth)")
+    assert len(scales) > 10
+    assert min(scales) >= 70
+
+
+def test_dragging_the_slider_uncovers_the_photo(page):
+    page.locator(".slider").scroll_into_view_if_needed()
+    box = page.locator(".slider").bounding_box()
+    middle = box["y"] + box["height"] / 2
+    page.mouse.move(box["x"] + box["width"] / 2, middle)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 0.8 * box["width"], middle)
+    page.mouse.up()
+    clip = page.eval_on_selector(".slider .after", "image => getComputedStyle(image).clipPath")
+    assert float(re.search(r"(\d+)%", clip)[1]) == pytest.approx(80, abs=4)
+
+
 def test_it_prints_on_a_few_pages(page):
-    assert 3 <= len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4"))) <= 8
+    assert 3 <= len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4"))) <= 10
