@@ -116,13 +116,16 @@ class Adviser:
     def _suggestion(self, hold: Hold, gain: float) -> Suggestion:
         placed, frame = self._holds.place([hold]), self._taken.frame
         rotation = placed.rotations[0] @ frame.axes.T
+        pixels, found = self._lens.project(placed.points[0]), placed.weights[0] > 0
+        # Perspective draws a tilted board out to one side of its centre.
+        middle = pixels[found].mean(axis=0) if found.any() else np.divide(self._size, 2)
         return Suggestion(
             rotation=Rotation.from_matrix(rotation).as_rotvec(),
             translation=placed.positions[0] * frame.size - rotation @ frame.origin,
-            place=part_at(self._lens.project(self._holds.aims[hold.aim]), self._size, self._visible),
+            place=part_at(middle, self._size, self._visible),
             side=SIDES[hold.side],
             turned=hold.turned,
             nearer=hold.distance < self._holds.nearest_seen,
-            lattice=self._lens.project(placed.points[0]).reshape(LATTICE, LATTICE, 2),
+            lattice=pixels.reshape(LATTICE, LATTICE, 2),
             gain=gain,
         )

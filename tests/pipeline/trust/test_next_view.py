@@ -46,10 +46,9 @@ def test_the_pose_can_be_held_and_seen_and_the_words_describe_it(camera, model, 
     assert in_view(camera, points).mean() > 0.55
 
     place, _, side = result.next_photo.partition("of the image")
-    column, row = (3 * camera.project(centre) / camera.image_size).astype(int)
-    assert [word in place for word in ("left", "right", "top", "bottom")] == [
-        *(column == 0, column == 2, row == 0, row == 2)
-    ]
+    middle = camera.project(points[in_view(camera, points)]).mean(axis=0) / camera.image_size
+    ninth = np.array([("right" in place) - ("left" in place), ("bottom" in place) - ("top" in place)])
+    assert np.abs(middle - 0.5 - ninth / 3).max() < 0.2
     # The distance falls fastest towards the side that is named.
     distance, pixels = np.linalg.norm(points, axis=1), camera.project(points)
     slope = np.linalg.lstsq(np.c_[pixels, np.ones(len(pixels))], -distance, rcond=None)[0][:2]
