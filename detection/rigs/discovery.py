@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -73,7 +74,12 @@ def _one_each(paths: Sequence[Path]) -> Cameras:
 
 
 def _subfolders(files: InputFiles) -> list[Path]:
-    return [path for path in files.sidecars if path.is_dir()]
+    return [path for path in files.sidecars if path.is_dir() and not _is_rectified(path)]
+
+
+def _is_rectified(folder: Path) -> bool:
+    """What `rectify` wrote shows the board too, but through no real lens."""
+    return os.path.isfile(folder / "rectified.yml")  # noqa: PTH113 - never raises
 
 
 def _below(folder: Path, path: Path) -> str:

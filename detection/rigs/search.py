@@ -79,12 +79,8 @@ class RigSearch:
     def why_blind(self, camera: str) -> str:
         sample, run = self._footage[camera].sample(SAMPLE_SIZE), self._workers.quietly
         own, common = recognise(sample, run), self._survey.target
-        if (
-            own.target
-            and common
-            and own.target.kind != common.kind
-            and len(self.blind()) < len(self._footage)
-        ):
+        others_see_it = len(self.blind()) < len(self._footage)
+        if others_see_it and own.target and common and own.target.kind != common.kind:
             return (
                 f"its board ({own.target.kind.noun}) is not the {common.kind.noun} that the other "
                 "cameras see. Show one board to all cameras."
@@ -95,20 +91,19 @@ class RigSearch:
         self, square: float, unit: str | None
     ) -> tuple[dict[str, Observations], dict[str, dict[str, str]]]:
         """For each camera that is not blind: its views, and by name the instants of its video frames."""
-        shots = {camera: list(self._stills[camera]) for camera in self._footage if camera not in self.blind()}
+        blind = self.blind()
+        shots = {camera: list(self._stills[camera]) for camera in self._footage if camera not in blind}
         instants: dict[str, dict[str, str]] = {camera: {} for camera in shots}
         for take in self.takes:
-            for camera, own in choose_instants(
-                self._frames_by_tick(take, shots), keep_all=take.is_short
-            ).items():
+            chosen = choose_instants(self._frames_by_tick(take, shots), keep_all=take.is_short)
+            for camera, own in chosen.items():
                 shots[camera] += own.values()
                 instants[camera] |= {shot.name: take.label(tick) for tick, shot in own.items()}
         for camera, own_shots in shots.items():
             if not any(shot.sightings for shot in own_shots):
-                raise DetectionError(f"{camera}: the board shows in too few frames. Record it for longer.")
-        seen = dict(
-            zip(shots, assemble_together(list(shots.values()), self._survey, square, unit), strict=True)
-        )
+                raise DetectionError(f"Camera {camera}: the board shows in too few frames. Film it longer.")
+        assembled = assemble_together(list(shots.values()), self._survey, square, unit)
+        seen = dict(zip(shots, assembled, strict=True))
         check_one_board(shots, seen, self._survey)
         return with_back_named(seen, shots), instants
 
@@ -156,12 +151,8 @@ class RigSearch:
             self._ticks[take].append(tick)
             for camera, photo in photos.items():
                 clip, (index,) = take.clips[camera], take.frames_of(camera, [tick])
-                target, done = self._targets[camera], self._frames[clip].get(index)
-                yield (
-                    camera,
-                    clip,
-                    Task(target, done) if done else Task(target, frame_of(clip.shot, index), photo),
-                )
+                shot = self._frames[clip].get(index) or frame_of(clip.shot, index)
+                yield camera, clip, Task(self._targets[camera], shot, photo)
 
     def _shots(self, camera: str) -> list[Shot]:
         shots = list(self._stills[camera])

@@ -33,7 +33,7 @@ def bring_into_step(search: RigSearch, options: FitOptions) -> list[Finding]:
 
 
 def _findings(take: Take, measured: dict[str, float]) -> Iterator[Finding]:
-    first = next(iter(take.clips))
+    first = next(iter(measured), None)
     for camera, own in measured.items():
         offset, video = take.offsets.get(camera, 0), take.clips[camera].shot.name
         if offset:

@@ -121,6 +121,7 @@ def test_arguments_are_named(arguments, names):
 
 def test_split_frames_are_one_source_however_they_are_given():
     photos = made("rig/scenes/{}.png")
+    made("rig/out/top/{}.png", "rig/out/rectified.yml")
     for given in ("rig", photos, {"eyes": photos}):
         assert files_of(given, "top-bottom") == [("top", photos), ("bottom", photos)]
     made("more/{}.png")

@@ -147,6 +147,9 @@ def test_mirrored_and_inverted_markers_give_the_points_of_the_print():
     assert worst_error(seen, poses, rig, lambda pixels: pixels * (-1, 1) + (559, 0)) < 0.3
     assert [codes(own.findings) for own in seen.cameras.values()] == [[], ["mirrored"]]
     assert "3 of 3 views" in seen.cameras["right"].findings[0].message
+    # Its one photo is not among those from which the board is recognised.
+    seen = observe_rig({"right": [photos["right"][0], None, None], "left": photos["left"]}, PLAIN)
+    assert len(seen.cameras["right"].views[0].pixels) == 12
 
 
 def test_equal_names_in_corner_files_are_one_instant(tmp_path):
