@@ -2,12 +2,13 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any, cast
+from typing import Annotated
 
 import typer
 
 from . import effect_options as effects
 from . import input_options as options
+from .processes import importing, processes
 from .terminal import progress_bar, say, say_json, text_width, warn
 
 
@@ -33,7 +34,7 @@ Lenses = Annotated[
 
 def rig(
     cameras: Cameras,
-    output: options.Folder = Path("calibration"),
+    output: options.Folder = Path("rig"),
     split: Split = None,
     lens: Lenses = None,
     board: options.Board = None,
@@ -53,53 +54,66 @@ def rig(
     jobs: options.Jobs = None,
 ) -> None:
     """Fit a stereo pair or a larger rig: each lens, and where the cameras stand."""
+    from ...detection.support.parallel import default_jobs
     from ..drawing import remove_stale_rig_figures, write_rig_figures
     from ..files import protect_inputs, together
     from ..formats.rig_file import rig_to_json
     from ..options import checked_model
     from ..rig.calibration import calibrate_rig
-    from ..rig.observing import rig_input_files
+    from ..rig.known_lenses import read_lenses
+    from ..rig.observing import observe_rig, rig_input_files
     from ..rig.summary import rig_summary
     from ..summary import as_text
 
     with options.as_usage_error("--model"):
         checked_model(model, plain)
     known = effects.checked_effects(plain, pixel_aspect, cell_aspect, shutter)
-    lenses, file = _lenses(lens or []), output / "rig.json"
+    lenses, file = read_lenses(_lenses(lens or [])), output / "rig.json"
     size = options.check_before_reading([file], board, square, gap, image_size)
     protect_inputs([file], rig_input_files(cameras))
-    with progress_bar("Finding corners") as progress:
-        result = calibrate_rig(
+    later = [] if no_plots else ["..drawing.rig_figures"]
+    with processes(jobs) as pool, importing(*later), progress_bar("Finding corners") as progress:
+        observations = observe_rig(
             cameras,
-            split=cast(Any, split and split.value),
-            lenses=lenses,
+            known,
+            split=split and split.value,
             board=board,
             square=square,
             gap=gap,
-            model=model,
-            plain=plain,
-            skew=skew,
-            focal=focal,
-            image_size=size,
-            jobs=jobs,
-            progress=progress,
-            pixel_aspect=known.pixel_aspect,
-            cell_aspect=known.cell_aspect,
-            shutter=known.shutter,
             detector=detector.value,
+            image_size=size,
+            jobs=jobs or default_jobs(),
+            executor=pool,
+            progress=progress,
         )
-    for name, own in result.calibrations.items():
-        options.warn_of_inputs(own.views, (), () if as_json else own.findings, camera=name)
-    with together():
-        if no_plots:
-            remove_stale_rig_figures(result, output)
-        else:
-            write_rig_figures(result, output, report=True)
-        result.save(file)
+    with processes(jobs) as pool:
+        with progress_bar("Fitting"):
+            result = calibrate_rig(
+                observations,
+                lenses=lenses,
+                model=model,
+                plain=plain,
+                skew=skew,
+                focal=focal,
+                executor=pool,
+                pixel_aspect=known.pixel_aspect,
+                cell_aspect=known.cell_aspect,
+                shutter=known.shutter,
+            )
+            summary = rig_summary(result)
+        for name, own in result.calibrations.items():
+            options.warn_of_inputs(own.views, (), () if as_json else own.findings, camera=name)
+        if not as_json:
+            say(as_text(summary, text_width()))
+        with together(), progress_bar("Drawing"):
+            if no_plots:
+                remove_stale_rig_figures(result, output)
+            else:
+                write_rig_figures(result, output, report=True)
+            result.save(file)
     if as_json:
         say_json(rig_to_json(result))
     else:
-        say(as_text(rig_summary(result), text_width()))
         say(f"\nWrote {file}" + ("" if no_plots else f", the figures and {output / 'report.html'}"))
     if result.verdict == "unusable":
         warn("The verdict is unusable. Do not rely on this rig.")

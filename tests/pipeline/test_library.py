@@ -9,12 +9,14 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from rig_scenes import free_poses, observe, pair
 from scenes import ODIS, SIMPLE, for_opencv, simulate
 from threadpoolctl import threadpool_info
 
 from lenswright.detection import View
-from lenswright.pipeline import CalibrationError, calibrate, compare
+from lenswright.pipeline import CalibrationError, calibrate, calibrate_rig, compare
 from lenswright.pipeline.formats.native import to_json
+from lenswright.pipeline.formats.rig_file import rig_to_json
 
 
 @contextmanager
@@ -32,14 +34,17 @@ def dask_executor():
 def test_an_executor_gives_the_results_of_one_process(make, samples):
     photos, scene = sorted(samples.glob("*.jpg"))[:6], simulate(ODIS, 6)
     models = "geometric:9,piecewise:6x2,opencv5"
+    stereo = observe(pair(), free_poses(pair(), 7))
     with make() as executor:
         spread = calibrate(photos, executor=executor)
         rows = compare(scene, models=models, executor=executor).rows
         whole = executor.submit(calibrate, scene).result()
+        rig = calibrate_rig(stereo, executor=executor)
     assert to_json(spread) == to_json(calibrate(photos, jobs=1))
     assert [row.camera.coefficients for row in rows] == [
         r.camera.coefficients for r in compare(scene, models=models).rows
     ]
+    assert rig_to_json(rig) == rig_to_json(calibrate_rig(stereo))
     assert to_json(whole) == to_json(calibrate(scene))
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 
@@ -43,12 +44,22 @@ def given_cameras(observations: RigObservations, lenses: Mapping[str, Camera]) -
         with naming(name):
             corners, reasons = usable_corners(own, fewest=1 if name in lenses else FEWEST_VIEWS)
         given.append(Given(name, corners, moments, reasons, lenses.get(name)))
+    _refuse_twins(given)
     # A camera that nothing links is told before any lens is fitted.
     moments_seen = [camera.moments[camera.corners.inputs] for camera in given]
     cameras = np.repeat(np.arange(len(given)), [len(seen) for seen in moments_seen])
     strongest_links(shared_counts(cameras, np.concatenate(moments_seen), len(given)), [*observations.cameras])
     framed = in_one_frame([camera.corners for camera in given])
     return [replace(camera, corners=corners) for camera, corners in zip(given, framed, strict=True)]
+
+
+def _refuse_twins(given: list[Given]) -> None:
+    for first, second in combinations(given, 2):
+        if np.array_equal(first.corners.pixels, second.corners.pixels):
+            raise CalibrationError(
+                f"{first.name} and {second.name} have the very same corners, so one camera was given "
+                "twice. Check the inputs."
+            )
 
 
 @contextmanager

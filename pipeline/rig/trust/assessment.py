@@ -13,6 +13,7 @@ from ....distortion import Camera
 from ...effects.effect import Scene
 from ...effects.lag import describe_lags
 from ...effects.registry import describe_shared
+from ...progress import listening, report
 from ...record import FittedEffect, Verdict
 from ...solver.refine import CLOSE, refine
 from ...solver.threads import numerics
@@ -37,7 +38,8 @@ class RigAssessment:
     ) -> None:
         self._observations, self._outcome, self._cameras = observations, outcome, cameras
         reference, *others = cameras
-        with numerics():
+        report("Judging the rig")
+        with numerics(), listening(None):
             self._errors = errors = RigErrors(outcome, self._distinct)
             self.cameras = {name: self._of_camera(index, name) for index, name in enumerate(cameras)}
             self.mounts: dict[str, Mount] = {

@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import suppress
 
 import pytest
 from scenes import SIMPLE, simulate
@@ -46,3 +47,75 @@ def test_ctrl_c_leaves_the_earlier_result(corner_file, tmp_path):
         errors = process.communicate()[1]
     assert (process.returncode, b"Traceback" in errors) == (130, False)
     assert [path.read_text() for path in (tmp_path / "out").iterdir()] == ["earlier"]
+
+
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="workers are forked on Linux only")
+
+
+def test_worker_processes_give_the_result_of_one(samples, tmp_path):
+    photos, results = sorted(samples.glob("*.jpg"))[:5], []
+    for jobs in ("1", "2"):
+        arguments = ["calibrate", *photos, "--no-plots", "--json", "--jobs", jobs, "-o", tmp_path / jobs]
+        results.append(
+            subprocess.run([sys.executable, "-c", MAIN, *arguments], capture_output=True, check=True)
+        )
+    assert results[0].stdout == results[1].stdout
+
+
+def _with_workers(action):
+    """A process that has two workers, which it names, and then does this."""
+    script = (
+        "from lenswright.pipeline.cli.processes import claim_process, processes\n"
+        "import multiprocessing, os, time\n"
+        "claim_process()\n"
+        "with processes(2) as pool:\n"
+        "    print(*(worker.pid for worker in multiprocessing.active_children()), flush=True)\n"
+        f"    {action}\n"
+    )
+    return subprocess.Popen(
+        [sys.executable, "-c", script], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    )
+
+
+@linux_only
+def test_a_worker_that_is_killed_is_explained():
+    with _with_workers("pool.submit(os._exit, 9).result()") as process:
+        errors = process.communicate()[1]
+    assert (process.returncode, "--jobs 1" in errors, "Traceback" in errors) == (1, True, False)
+
+
+@linux_only
+def test_workers_end_with_a_command_that_is_killed():
+    with _with_workers("pool.submit(time.sleep, 60).result()") as process:
+        assert len(process.stdout.readline().split()) == 2
+        process.kill()
+        # The pipes close only when the last worker has gone.
+        process.communicate(timeout=30)
+
+
+@linux_only
+def test_a_terminal_sees_each_step_and_the_camera_before_the_drawing(corner_file, tmp_path):
+    import pty
+
+    ours, theirs = pty.openpty()
+    command = [
+        sys.executable,
+        "-c",
+        MAIN,
+        "calibrate",
+        corner_file(simulate(SIMPLE, 6)),
+        "-o",
+        tmp_path / "out",
+    ]
+    with subprocess.Popen(command, stdout=theirs, stderr=theirs, env=os.environ | {"TERM": "xterm"}):
+        os.close(theirs)
+        shown = b""
+        with suppress(OSError):
+            while more := os.read(ours, 65536):
+                shown += more
+    os.close(ours)
+    steps = [
+        shown.index(words)
+        for words in (b"Weighing effects", b"Comparing models", b"Intrinsics", b"Drawing", b"Wrote")
+    ]
+    assert steps == sorted(steps)

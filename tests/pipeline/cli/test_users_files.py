@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from live import CAMERA, photo, pose
 from matplotlib.figure import Figure
+from rig_scenes import free_poses, observe, pair
 from scenes import SIMPLE, simulate
 
 from lenswright import viz
@@ -37,6 +38,8 @@ def contents(folder):
 
 def writing_commands(run, corner_file):
     corner_file(simulate(SIMPLE, 5))
+    for name, seen in observe(pair(), free_poses(pair(), 8)).items():
+        corner_file(seen, f"{name}.csv")
     run("calibrate", "corners.csv", *FIT.split(), "--no-plots", "-o", "lens")
     Path("in").mkdir()
     image = np.random.default_rng(0).integers(0, 256, (48, 64, 3), np.uint8)
@@ -53,6 +56,7 @@ def writing_commands(run, corner_file):
     formats = [name for name in writers() if name != "stmap" or find_spec("OpenEXR")]
     return [
         "capture board.avi --board 9x6",
+        "rig left.csv right.csv --model radial:4 --plain",
         f"calibrate corners.csv {FIT}",
         "detect corners.csv",
         "compare corners.csv --models radial:2 --plain",

@@ -1,7 +1,6 @@
 """The joint fit against a known rig, and against OpenCV's."""
 
 import pickle
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import cv2
@@ -203,11 +202,14 @@ def test_near_copies_join_the_fit_but_not_the_evidence():
     assert finding(thrice, "repeated_views")
 
 
-def test_an_executor_gives_the_same_rig():
-    with ThreadPoolExecutor(2) as pool:
-        ours, theirs = (fit(SEEN, plain=True, model="auto", executor=executor) for executor in (None, pool))
-    assert ours.cameras == theirs.cameras
-    assert np.array_equal(ours.camera_from_reference["right"], theirs.camera_from_reference["right"])
+def test_a_plain_fit_chooses_each_lens_too():
+    truth = pair(lenses=LENSES[::2])
+    result = calibrate_rig(observe(truth, free_poses(truth, 14, distances=(200, 420))), plain=True)
+    assert [camera.model.startswith(("fisheye", "angle")) for camera in result.cameras.values()] == [
+        False,
+        True,
+    ]
+    assert largest_score(result, truth) < 3.5
 
 
 def test_a_known_lens_is_held_and_needs_few_views(tmp_path):
@@ -255,3 +257,8 @@ def test_without_a_unit_that_is_said():
     assert result.unit is None
     assert "board units to the right of" in result.mounts["right"].description
     assert "--square" in finding(result, "no_unit").message
+
+
+def test_one_camera_that_is_given_twice_is_refused():
+    with pytest.raises(CalibrationError, match="left and again have the very same corners"):
+        fit(SEEN | {"again": SEEN["left"]})
