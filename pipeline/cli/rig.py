@@ -60,7 +60,7 @@ def rig(
     from ..formats.rig_file import rig_to_json
     from ..options import checked_model
     from ..rig.calibration import calibrate_rig
-    from ..rig.known_lenses import read_lenses
+    from ..rig.known_lenses import checked_lenses
     from ..rig.observing import observe_rig, rig_input_files
     from ..rig.summary import rig_summary
     from ..summary import as_text
@@ -68,7 +68,7 @@ def rig(
     with options.as_usage_error("--model"):
         checked_model(model, plain)
     known = effects.checked_effects(plain, pixel_aspect, cell_aspect, shutter)
-    lenses, file = read_lenses(_lenses(lens or [])), output / "rig.json"
+    lenses, file = checked_lenses(_lenses(lens or [])), output / "rig.json"
     size = options.check_before_reading([file], board, square, gap, image_size)
     protect_inputs([file], rig_input_files(cameras))
     later = [] if no_plots else ["..drawing.rig_figures"]

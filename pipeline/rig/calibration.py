@@ -14,7 +14,7 @@ from ..result import Calibration
 from ..solver.threads import numerics
 from .fitting.packing import given_cameras
 from .fitting.recipe import fit_rig
-from .known_lenses import matched_lenses, read_lenses
+from .known_lenses import checked_lenses, matched_lenses
 from .observing import observe_rig
 from .reporting import rig_result_of
 from .result import RigCalibration
@@ -90,7 +90,7 @@ def calibrate_rig(
         shutter=shutter,
     )
     check_executor(executor)
-    known = read_lenses(lenses)
+    known = checked_lenses(lenses)
     observations = observe_rig(
         cameras,
         options,

@@ -13,6 +13,7 @@ from ....detection.rig_observations import RigObservations
 from ....distortion import Camera
 from ...errors import CalibrationError
 from ...observing import usable_corners
+from ...result import Calibration
 from ...selection.screening import FEWEST_VIEWS
 from ...solver.corners import Corners, in_one_frame
 from ...solver.runs import Indices
@@ -32,9 +33,11 @@ class Given:
     """Why an input cannot be used."""
     lens: Camera | None
     """Where it is known."""
+    deviations: Mapping[str, float]
+    """Of that lens's values, where its calibration states them."""
 
 
-def given_cameras(observations: RigObservations, lenses: Mapping[str, Camera]) -> list[Given]:
+def given_cameras(observations: RigObservations, lenses: Mapping[str, Calibration]) -> list[Given]:
     given = []
     for name, own in observations.cameras.items():
         moments = np.zeros(len(own.views), np.intp)
@@ -43,7 +46,9 @@ def given_cameras(observations: RigObservations, lenses: Mapping[str, Camera]) -
                 moments[instant.views[name]] = moment
         with naming(name):
             corners, reasons = usable_corners(own, fewest=1 if name in lenses else FEWEST_VIEWS)
-        given.append(Given(name, corners, moments, reasons, lenses.get(name)))
+        known = lenses.get(name)
+        deviations = known.uncertainty.deviations if known and known.uncertainty else {}
+        given.append(Given(name, corners, moments, reasons, known.camera if known else None, deviations))
     _refuse_twins(given)
     # A camera that nothing links is told before any lens is fitted.
     moments_seen = [camera.moments[camera.corners.inputs] for camera in given]

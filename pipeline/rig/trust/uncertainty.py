@@ -12,7 +12,7 @@ from ...effects.proportions import scale_doubt
 from ...options import AUTO
 from ...selection.cross_validation import Folds
 from ...solver.algebra import Quadratic, square
-from ...solver.blocks.base import Block
+from ...solver.blocks.base import Block, Prior
 from ...solver.blocks.lens import SENSOR, Sensor
 from ...solver.blocks.poses import CameraPose
 from ...solver.jacobian import lens_blocks
@@ -48,12 +48,12 @@ class RigErrors:
         self._least_noise = found.doubts.noise if found else 0.0
         self.noise = max(noise, self._least_noise**2)
         self._of_lens = self._doubts_of_lenses(outcome) if found and outcome.options.model == AUTO else []
-        if found:
-            sensors = [block for block in state.blocks if isinstance(block, Sensor)]
-            doubted = [
-                with_aspect_doubt(sensor, found.aspect_doubts[sensor.camera or 0]) for sensor in sensors
-            ]
-            state = state.having(*doubted, *found.doubts.blocks, *self._of_lens)
+        sensors = [block for block in state.blocks if isinstance(block, Sensor)]
+        doubted = [_doubted(sensor, outcome) for sensor in sensors]
+        wider = state.having(*doubted, *(found.doubts.blocks if found else ()), *self._of_lens)
+        if wider.blocks != state.blocks:
+            # A plain fit has no noise yet by which to weigh a prior.
+            state = replace(wider, noise=state.noise or float(np.sqrt(self.noise)))
             cost = Elimination.at(corners, state).posterior()
         self.state, self._cost = state, cost
         """The wider fit's blocks, in whose layout `squares` stands."""
@@ -102,3 +102,14 @@ class RigErrors:
             )
             blocks += [replace(block, camera=camera) for block in doubts]
         return blocks
+
+
+def _doubted(sensor: Sensor, outcome: RigOutcome) -> Sensor:
+    """A lens that was held is as uncertain as its own calibration says."""
+    camera = sensor.camera or 0
+    if not sensor.held:
+        return with_aspect_doubt(sensor, outcome.survey.aspect_doubts[camera]) if outcome.survey else sensor
+    deviations = np.array([outcome.given[camera].deviations.get(name, 0.0) for name in sensor.names])
+    if not (deviations > 0).all():
+        return sensor
+    return replace(sensor, held=False, prior=Prior(np.diag(deviations**-2.0), mean=sensor.values))

@@ -9,7 +9,7 @@ import pytest
 from rendered_rig import transform
 from rig_scenes import BOARD, LENSES, changed, free_poses, observe, pair, standard_scores, true_mount, waved
 
-from lenswright.pipeline import CalibrationError, FileError, calibrate_rig
+from lenswright.pipeline import CalibrationError, FileError, calibrate, calibrate_rig
 from lenswright.pipeline.result import Calibration
 
 PAIR = pair()
@@ -262,3 +262,10 @@ def test_without_a_unit_that_is_said():
 def test_one_camera_that_is_given_twice_is_refused():
     with pytest.raises(CalibrationError, match="left and again have the very same corners"):
         fit(SEEN | {"again": SEEN["left"]})
+
+
+def test_a_known_lens_brings_its_own_deviations():
+    earlier = observe(PAIR, free_poses(PAIR, 8, seed=3), noise=0.3, seed=1)
+    lenses = {name: calibrate(own, model="radial:4", plain=True) for name, own in earlier.items()}
+    assert largest_score(fit(SEEN, plain=True, lenses=lenses)) < 3.5
+    assert largest_score(fit(SEEN, plain=True, lenses={name: own.camera for name, own in lenses.items()})) > 6
