@@ -5,13 +5,14 @@ from __future__ import annotations
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from ..detection import Observations
 from ..distortion import Camera
 from ..distortion.arrays import Array
 from .curves import formula_of
 from .image_plane import image_axes
-from .layout import Layout, image_panel, label
+from .layout import Layout, image_panel
 from .palette import BLUE, GREY, VERMILION
 from .radii import widest_angles
 
@@ -41,11 +42,10 @@ def plot_grid(camera: Camera, observations: Observations | None = None) -> Figur
         *ax.plot(*camera.project(rays).T, color=BLUE, linewidth=1.1, label="this lens"),
         *ax.plot(*ring.T, ":", color=VERMILION, label=f"{np.degrees(measured):.0f}° off axis"),
     ]
-    image_axes(ax, size, "")
-    x_label = "u (px)"
     if measured < in_image < min(_WIDEST_MEASURED, valid):
-        x_label += f"; {_in_words(_ring(camera, in_image)[1]).lower()} in the corner, extrapolated"
-    label(ax, f"{_in_words(percent)} at {np.degrees(measured):.0f}° off axis", x_label, "v (px)")
+        in_corner = f"{_in_words(_ring(camera, in_image)[1]).lower()} in the corner (extrapolated)"
+        legend.append(Line2D([], [], linestyle="", label=in_corner))
+    image_axes(ax, size, f"{_in_words(percent)} at {np.degrees(measured):.0f}° off axis")
     return layout.finish(legend)
 
 

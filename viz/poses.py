@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from itertools import cycle
+from itertools import count, cycle
 
 import cv2
 import numpy as np
@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
@@ -36,10 +37,10 @@ _OBLIQUE = (
 _APEX, _ROOF = (0, 0, 0), (0, -0.7, 1)
 _A, _B, _C, _D = (-0.55, -0.4, 1), (0.55, -0.4, 1), (0.55, 0.4, 1), (-0.55, 0.4, 1)
 _PYRAMID = np.array([_APEX, _A, _B, _APEX, _C, _D, _APEX, _B, _C, _D, _A, _ROOF, _B])
-_CAMERA_SHARE = 0.09
+_CAMERA_SHARE = 0.07
 # About the width and height of a letter, as shares of the scene. Names that would overlap are stacked.
 _LETTER = np.array([0.032, 0.06])
-_LONGEST_NAME = 14
+_LONGEST_NAME, _MOST_NAMED = 14, 4
 
 
 def board_outline(view: View, rotation: Sequence[float], translation: Sequence[float]) -> Array:
@@ -67,15 +68,16 @@ def plot_poses(cameras: Mapping[str, Array], boards: Sequence[Array], total: int
     step = _draw_floor(layout.main, np.concatenate([points, *shapes.values()]), extent)
     for ax, projection in ((layout.main, _OBLIQUE), (above, _FROM_ABOVE)):
         _draw_boards(ax, [board @ projection.T for board in boards])
-        _draw_cameras(ax, {name: shape @ projection[:2].T for name, shape in shapes.items()}, extent)
+        legend = _draw_cameras(ax, {name: shape @ projection[:2].T for name, shape in shapes.items()}, extent)
         ax.autoscale_view()
         ax.set_aspect("equal", adjustable="datalim")
     layout.main.set_axis_off()
     label(layout.main, f"In space, over squares of {tick_label(step)} {unit}")
     label(above, "From above", f"x, to the right ({unit})", f"z, forward ({unit})", grid=True)
     share = f"{len(boards)} of {total:,}" if len(boards) < total else total
-    legend: list[Artist] = [Patch(facecolor=to_rgba(BLUE, 0.15), edgecolor=BLUE, label=f"{share} boards")]
-    return layout.finish(legend if boards else [])
+    if boards:
+        legend.append(Patch(facecolor=to_rgba(BLUE, 0.15), edgecolor=BLUE, label=f"{share} boards"))
+    return layout.finish(legend)
 
 
 def _draw_floor(ax: Axes, points: Array, extent: float) -> float:
@@ -96,12 +98,42 @@ def _draw_boards(ax: Axes, boards: Sequence[Array]) -> None:
     ax.add_collection(PolyCollection(far_first, facecolors=[face], edgecolors=BLUE, linewidths=0.6))
 
 
-def _draw_cameras(ax: Axes, shapes: Mapping[str, Array], extent: float) -> None:
+def _draw_cameras(ax: Axes, shapes: Mapping[str, Array], extent: float) -> list[Artist]:
+    """Returns the legend's entries, for cameras that are too many to be named in place."""
     colours = cycle([INK, *SERIES[1:], GREY])
+    lines = [
+        ax.plot(
+            *shape.T,
+            color=colour,
+            linewidth=1.2,
+            zorder=3,
+            label=f"{number}  {shortened(name, _LONGEST_NAME)}",
+        )[0]
+        for number, (name, shape), colour in zip(count(1), shapes.items(), colours, strict=False)
+    ]
+    if len(shapes) <= _MOST_NAMED:
+        _name_cameras(ax, dict(zip(shapes, lines, strict=True)), extent)
+        return []
+    for number, (shape, line) in enumerate(zip(shapes.values(), lines, strict=True), 1):
+        disc = {"boxstyle": "circle,pad=0.12", "facecolor": "white", "edgecolor": line.get_color()}
+        ax.text(
+            shape[0, 0],
+            shape[0, 1],
+            str(number),
+            ha="center",
+            va="center",
+            size=FONT_SIZE - 3,
+            bbox=disc,
+            zorder=4,
+        )
+    return [*lines]
+
+
+def _name_cameras(ax: Axes, lines: Mapping[str, Line2D], extent: float) -> None:
     taken: list[Array] = []
-    room = extent * _LETTER * (min(max(map(len, shapes)), _LONGEST_NAME), 1)
-    for (name, shape), colour in zip(shapes.items(), colours, strict=False):
-        ax.plot(*shape.T, color=colour, linewidth=1.2, zorder=3)
+    room = extent * _LETTER * (min(max(map(len, lines)), _LONGEST_NAME), 1)
+    for name, line in lines.items():
+        shape, colour = np.asarray(line.get_xydata()), line.get_color()
         place = np.array([shape[0, 0], shape[:, 1].min() - room[1]])
         while any((np.abs(place - other) < 0.99 * room).all() for other in taken):
             place[1] -= room[1]

@@ -96,8 +96,8 @@ def plot_scale(
 
     for side in layout.sides:
         if alone and band is not None:
-            enlarge_band(side, r, curves[0], band, colours[0], covered or shown)
-            label(side, "The band, enlarged", r_label, "f about the mean of both axes (%)", grid=True)
+            y_label = enlarge_band(side, r, curves[0], band, colours[0], covered or shown)
+            label(side, "The band, enlarged", r_label, y_label, grid=True)
         elif alone:
             _draw_own_pixels(side, formulas[0], r, curves[0], r_label)
         else:

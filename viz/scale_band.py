@@ -13,6 +13,8 @@ from .curves import is_symmetric
 _DEVIATIONS_IN_95 = 1.96
 # The enlarged panel spans this many times the widest that corners support, and at least so many per cent.
 _ROOM, _LEAST_PERCENT = 2.5, 1e-3
+# Beside a difference of so many times its half width, the band would be no thicker than a line.
+_DWARFS = 20
 # A band wider than f itself says no more than that f is unknown.
 _WIDEST = 1.0
 
@@ -39,15 +41,22 @@ def draw_band(ax: Axes, r: Array, curve: Array, band: Array, colours: tuple[str,
 
 def enlarge_band(
     ax: Axes, r: Array, curve: Array, band: Array, colours: tuple[str, str], covered: float
-) -> None:
-    """In per cent, about the mean of both axes, so that their difference shows too."""
+) -> str:
+    """In per cent. The axes' difference shows too, unless it would dwarf the band. Returns the y label."""
     departures = 100 * (curve / curve.mean(axis=0) - 1)
+    gap, width = (
+        np.nan_to_num(np.abs(own[:, r <= covered])).max(initial=0) for own in (departures, 100 * band)
+    )
+    shows_axes = not is_symmetric(curve) and gap < _DWARFS * width
+    if not shows_axes:
+        departures *= 0
     _fill(ax, r, departures, 100 * band, colours)
-    for values, colour in zip(departures[: 1 if is_symmetric(curve) else 2], colours, strict=False):
+    for values, colour in zip(departures[: 2 if shows_axes else 1], colours, strict=False):
         ax.plot(r, values, color=colour)
     reach = np.nan_to_num(np.abs(departures) + 100 * band)
     bound = max(min(_ROOM * reach[:, r <= covered].max(initial=0), 1.05 * reach.max()), _LEAST_PERCENT)
     ax.set_ylim(-bound, bound)
+    return "f about the mean of both axes (%)" if shows_axes else "error of f (%)"
 
 
 def _fill(ax: Axes, r: Array, middle: Array, half: Array, colours: tuple[str, str]) -> list[Artist]:

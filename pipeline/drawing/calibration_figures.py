@@ -112,5 +112,5 @@ def _board_jobs(calibration: Calibration) -> dict[str, Job]:
     if boards and calibration.observations:
         jobs["poses"] = poses_job({"camera": np.eye(4)}, boards, calibration.observations.unit)
     if shape := shape_job(calibration):
-        jobs["board"] = shape
+        jobs["board-shape"] = shape
     return jobs

@@ -20,12 +20,14 @@ def camera_commands(source: Source) -> list[Command]:
     ]
 
 
-def rig_commands(source: Source, cameras: Sequence[str], pair: Sequence[str] | None) -> list[Command]:
-    """`pair` is one that can be rectified, if there is any."""
+def rig_commands(
+    source: Source, cameras: Sequence[str], pair: Sequence[str] | None, *, is_split: bool
+) -> list[Command]:
+    """`pair` is one that can be rectified, if there is any. `is_split` says that a frame holds both eyes."""
     commands = []
     if pair:
         two = f"{source} --pair {quoted(','.join(pair))}" if len(cameras) > 2 else str(source)
-        inputs = " ".join(quoted(f"{name}={name}/") for name in pair)
+        inputs = "frames/" if is_split else " ".join(quoted(f"{name}={name}/") for name in pair)
         commands += [
             Command("Rectify photos or videos", f"lenswright rectify {two} {inputs} -o rectified/"),
             Command("Maps for cv2.remap, with Q", f"lenswright export {two} --format maps -o maps/"),

@@ -32,6 +32,7 @@ def opencv_code(calibration: Calibration) -> OpenCVCode:
             notes.append(f"Over the whole image it is at most {two_digits(error.largest_in_image)} px.")
         if error.left_out:
             notes.append(f"{error.left_out:.1%} of that area is too far off the axis for them.")
+        notes.append("The maps below have no such error.")
     if found.fisheye:
         notes.append("They are for cv2.fisheye only. OpenCV's other functions would misread them.")
     return OpenCVCode(code, " ".join(notes))

@@ -58,7 +58,7 @@ def _jobs(rig: RigCalibration) -> dict[str, Job]:
     shaped = [own for own in rig.calibrations.values() if own.board_shape]
     shaped.sort(key=lambda own: -len(own.board_shape.points) if own.board_shape else 0)
     if shaped and (job := shape_job(shaped[0])):
-        jobs["board"] = job
+        jobs["board-shape"] = job
     return jobs
 
 

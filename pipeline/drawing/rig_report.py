@@ -50,9 +50,14 @@ def rig_page(
         ],
         shared=shared_counts(rig).tolist(),
         rectified=rectification if isinstance(rectification, str) else shown_pair(rig, rectification),
-        commands=rig_commands(source, names, pair),
+        commands=rig_commands(source, names, pair, is_split=_is_split(rig)),
     )
     return render_rig_report(report)
+
+
+def _is_split(rig: RigCalibration) -> bool:
+    seen = [own.observations for own in rig.calibrations.values() if own.observations]
+    return any(view.half for own in seen for view in own.views)
 
 
 def _camera(rig: RigCalibration, name: str, page: str | None) -> RigCamera:

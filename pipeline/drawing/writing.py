@@ -14,9 +14,10 @@ from .folder import CAMERA_FOLDER, REPORT, check_format, photo_paths, remove_sta
 from .source import Source
 
 _OF_A_CALIBRATION = (
-    "grid|scale|ellipses|points|field|coverage|poses|board|residuals|views|uncertainty|ranking|corners|report"
+    "grid|scale|ellipses|points|field|coverage|poses|board-shape|residuals|views|uncertainty|ranking|"
+    "corners|report"
 )
-_OF_A_RIG, _OF_A_RIGS_CAMERA = "rig-(poses|instants|board)|report", r"\d+-[\w-]+"
+_OF_A_RIG, _OF_A_RIGS_CAMERA = "rig-(poses|instants|board-shape)|report", r"\d+-[\w-]+"
 _OF_A_COMPARISON = "compare-(objectives|ranking|scale|ellipses|points|difference|piecewise[56]|corners)"
 _CALIBRATION_FILE, _RIG_FILE = Source("calibration.json"), Source("rig.json")
 

@@ -45,6 +45,14 @@ def test_band_is_196_deviations_wide_on_either_side(make_camera):
     assert_allclose(np.abs(percent), 1.96 * np.arctan(r), atol=1e-9)
 
 
+@pytest.mark.parametrize(("ky", "shows_axes"), [(-0.101, True), (-0.3, False)])
+def test_the_axes_difference_never_dwarfs_the_band(ky, shows_axes, make_camera):
+    camera = make_camera("geometric:2", [-0.1, ky])
+    side = plot_scale(camera, deviations=[[0, 1e-4, 1e-4], [1, 1e-4, 1e-4]]).axes[1]
+    assert side.get_ylim()[1] < 0.1
+    assert len(side.lines) - sum(line.get_linestyle() == ":" for line in side.lines) == 1 + shows_axes
+
+
 def test_a_band_without_bound_leaves_the_curve_in_view(make_camera):
     figure = plot_scale(make_camera("radial:2", [-0.1]), deviations=[[0, 0, 0], [1, np.inf, np.nan]])
     assert 0.9 < figure.axes[0].get_ylim()[0] < figure.axes[0].get_ylim()[1] < 1.01
@@ -63,6 +71,14 @@ def test_poses_are_not_mirrored():
     assert to_right[1] < first[1] < ahead[1]
     assert down[1] < first[1]
     assert ahead[0] > first[0]
+
+
+def test_many_cameras_are_numbered_and_named_in_the_legend():
+    cameras = {f"_${letter}": np.eye(4) + np.eye(4, k=3) * index for index, letter in enumerate("abcde")}
+    figure = plot_poses(cameras, [], 0, "mm")
+    numbers = [(text.get_text(), *text.get_position()) for text in figure.axes[1].texts]
+    assert numbers == [(str(index + 1), index, 0) for index in range(5)]
+    assert figure.legends[0].get_texts()[4].get_text() == "5  _$e"
 
 
 @pytest.mark.parametrize("side", [-1, 1])

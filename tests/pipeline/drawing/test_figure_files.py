@@ -12,7 +12,7 @@ from lenswright.pipeline import Calibration, FileError
 from lenswright.pipeline.drawing import remove_stale_figures, write_figures
 from lenswright.pipeline.drawing.calibration_figures import kept_observations
 from lenswright.pipeline.drawing.report import make_thumbnails
-from lenswright.pipeline.result import Uncertainty
+from lenswright.pipeline.result import BoardShape, Uncertainty
 from lenswright.viz.difference import plot_field
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -23,9 +23,11 @@ def names_in(folder):
 
 
 def test_a_new_result_clears_ours_and_only_ours(tmp_path, make_calibration, camera):
-    paths = write_figures(make_calibration(), tmp_path, report=True)
+    points = make_calibration().observations.views[0].board_points
+    bowed = replace(make_calibration(), board_shape=BoardShape("bow", points, 1e-3 * points[:, ::-1] ** 2))
+    paths = write_figures(bowed, tmp_path, report=True)
     stems = {"scale", "ellipses", "points", "coverage", "residuals", "uncertainty", "ranking", "corners"}
-    stems |= {"grid", "poses", "views"}
+    stems |= {"grid", "poses", "board-shape", "views"}
     assert (
         {path.name for path in paths} == names_in(tmp_path) == {f"{s}.png" for s in stems} | {"report.html"}
     )
