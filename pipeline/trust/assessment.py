@@ -22,15 +22,16 @@ from ..selection.screening import FLEXIBLE
 from ..solver.ladder import Ladder
 from ..solver.normal import Elimination
 from ..solver.refine import CLOSE, refine
-from ..solver.state import State
 from ..solver.threads import numerics
-from .checks.facts import Facts
+from .checks.facts import Facts, Rival
 from .checks.registry import run_checks
 from .coverage import measure_coverage
 from .uncertainty import MAP_COLUMNS, Belief, estimate_errors, wider_fit
 
 _VERDICTS: dict[str | None, Verdict] = {"unusable": "unusable", "weak": "weak", "note": "good"}
 """By severity, the gravest first."""
+# These tell an RMS to a few per cent, where a misfit is a quarter.
+_RIVAL_VIEWS = 48
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +74,7 @@ def assess(
             effects,
             errors,
             coverage,
-            _flexible(outcome),
+            _rival(outcome),
             is_backed,
         )
         verdict, findings = judged([*run_checks(facts), *_as_notes(observations.findings)])
@@ -127,10 +128,15 @@ def _distinct(outcome: Outcome) -> Outcome:
     )
 
 
-def _flexible(outcome: Outcome) -> State | None:
+def _rival(outcome: Outcome) -> Rival | None:
     if outcome.options.model == AUTO:
         return None
+    if outcome.reference:
+        return Rival(outcome.corners, outcome.state, outcome.reference)
+    chosen = outcome.corners.spread_instants(_RIVAL_VIEWS)
+    corners = outcome.corners.of_instants(chosen)
     try:
-        return outcome.reference or Ladder(outcome.corners, FitOptions()).fit(FLEXIBLE).state
+        flexible = Ladder(corners, FitOptions()).fit(FLEXIBLE).state
     except CalibrationError:
         return None
+    return Rival(corners, outcome.state.of_instants(chosen), flexible)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ....detection import Finding, Observations
 from ....detection.sets.consistency import listed
@@ -12,11 +13,21 @@ from ...effects.wander import scatter_in_pixels
 from ...record import FittedEffect
 from ...selection.groups import Group
 from ...selection.outcome import Outcome
+from ...solver.corners import Corners
 from ...solver.state import State
 from ..coverage import Coverage
 from ..uncertainty import Errors
 
 TILT = "Tilt the board by 30° to 45°, in a different direction for each photo."
+
+
+class Rival(NamedTuple):
+    """Two fits to the same corners."""
+
+    corners: Corners
+    named: State
+    flexible: State
+    """Of a lens that suits any."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +41,8 @@ class Facts:
     effects: tuple[FittedEffect, ...]
     errors: Errors
     coverage: Coverage
-    flexible: State | None
-    """The fit of a lens that suits any, where the user named the model."""
+    rival: Rival | None
+    """Where the user named the model."""
     is_backed: bool = False
     """Whether a camera of its rig has a focal length that is sure, and so gives the boards' distances."""
 

@@ -33,8 +33,10 @@ def residuals(facts: Facts) -> Iterator[Finding]:
     """One finding at most, the most specific."""
     corners, state = facts.outcome.corners, facts.outcome.state
     rms, expected = state.rms(corners), GOOD_FIT * corners.diagonal
-    if facts.flexible and misfits(rms, flexible := facts.flexible.rms(corners)):
-        bent = abs(np.median(state.angles(corners) / facts.flexible.angles(corners)) - 1)
+    if (rival := facts.rival) and misfits(
+        rival.named.rms(rival.corners), flexible := rival.flexible.rms(rival.corners)
+    ):
+        bent = abs(np.median(rival.named.angles(rival.corners) / rival.flexible.angles(rival.corners)) - 1)
         is_gross = rms > _GROSS_MISFIT * max(expected, flexible) or bent > _GROSS_ANGLE
         cause = f"{facts.camera.model} does not fit this lens: another model's RMS is {flexible:.2f} px."
         yield Finding("model_misfit", f"{cause} Use --model auto.", "unusable" if is_gross else "weak")
