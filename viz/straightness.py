@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from ..distortion.arrays import Array
 
-# Fewer corners show no curve.
-_FEWEST_CORNERS = 4
+# Fewer corners show no bend.
+_FEWEST_CORNERS = 3
 # Corners lie on one line of the board if they agree to this many digits of its size.
 _DIGITS = 4
 
