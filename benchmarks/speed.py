@@ -4,7 +4,9 @@ import command
 import finding
 import maps
 import preview
+import rig_speed
 import solving
+import whole_runs
 from measuring import print_table, real_data
 
 
@@ -14,22 +16,15 @@ def main() -> None:
         ["job", "ours (s)", "peer (s)", "ratio", "target"],
         (
             [name, f"{ours:.3g}", f"{peer:.3g}", f"{ours / peer:.2f}", target or ""]
-            for module in (solving, finding, maps, command)
+            for module in (whole_runs, solving, rig_speed, finding, maps, command)
             for name, ours, peer, target in module.jobs(data)
-        ),
-    )
-    print_table(
-        ["photos", *command.STAGES, "drawing over the rest"],
-        (
-            [name, *(f"{part:.2f}" for part in parts), f"{parts[-1] / sum(parts[:-1]):.2f}"]
-            for name, parts in command.stages(data)
         ),
     )
     print_table(
         ["scale", "measured", "target"],
         (
             [name, f"{measured:.2f}", f"{target:g}"]
-            for measure in (solving.growth, command.growth, maps.memory)
+            for measure in (solving.growth, rig_speed.growth, command.growth, maps.memory)
             for name, measured, target in measure()
         ),
     )
