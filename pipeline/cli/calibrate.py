@@ -1,5 +1,6 @@
 """`lenswright calibrate`."""
 
+from dataclasses import asdict
 from pathlib import Path
 
 import typer
@@ -30,11 +31,8 @@ def calibrate(
     jobs: options.Jobs = None,
 ) -> None:
     """Fit a camera to photos of a board, and say how far to trust it."""
-    from ..options import checked_model
 
-    with options.as_usage_error("--model"):
-        checked_model(model, plain)
-    known = effects.checked_effects(plain, pixel_aspect, cell_aspect, shutter)
+    fit = effects.fit_options(model, plain, skew, focal, pixel_aspect, cell_aspect, shutter)
     file = output / "calibration.json"
     later = ["..calibration", *([] if no_plots else ["..drawing.calibration_figures"])]
     found = options.observations_for(inputs, [file], board, square, gap, image_size, jobs, detector, later)
@@ -46,19 +44,9 @@ def calibrate(
     from ..summary import as_text, calibration_summary
 
     with processes(jobs) as pool:
-        observations = options.looked_at_again(found, known, jobs, pool)
+        observations = options.looked_at_again(found, fit, jobs, pool)
         with progress_bar("Fitting"):
-            result = calibration.calibrate(
-                observations,
-                model=model,
-                plain=plain,
-                skew=skew,
-                focal=focal,
-                executor=pool,
-                pixel_aspect=known.pixel_aspect,
-                cell_aspect=known.cell_aspect,
-                shutter=known.shutter,
-            )
+            result = calibration.calibrate(observations, executor=pool, **asdict(fit))
             told = [finding for finding in result.findings if finding not in observations.findings]
         options.warn_of_inputs(result.views, observations.findings, [] if as_json else told)
         if not as_json:
@@ -67,7 +55,7 @@ def calibrate(
             if no_plots:
                 remove_stale_figures(result, output)
             else:
-                write_figures(result, output, report=True)
+                write_figures(result, output, report=True, executor=pool)
             result.save(file)
     if as_json:
         say_json(to_json(result))

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
+from .input_options import as_usage_error
+
 if TYPE_CHECKING:
     from ..options import FitOptions
 
@@ -27,19 +29,35 @@ CellAspect = Annotated[
 Shutter = Annotated[ShutterKind, typer.Option(help="Rule out a rolling shutter, or insist on one.")]
 
 
-def checked_effects(
-    plain: bool, pixel_aspect: str | None, cell_aspect: str | None, shutter: ShutterKind
+def fit_options(
+    model: str,
+    plain: bool,
+    skew: bool,
+    focal: float | None,
+    pixel_aspect: str | None,
+    cell_aspect: str | None,
+    shutter: ShutterKind,
 ) -> FitOptions:
     from ..errors import CalibrationError
-    from ..options import FREE, FitOptions
+    from ..options import FREE, FitOptions, checked_model
 
+    with as_usage_error("--model"):
+        checked_model(model, plain)
     pixels: float | Literal["free"] | None = None
     if pixel_aspect is not None:
         pixels = "free" if pixel_aspect.strip().lower() == FREE else _ratio(pixel_aspect, "--pixel-aspect")
     cells = None if cell_aspect is None else _ratio(cell_aspect, "--cell-aspect")
     kind: Any = shutter.value
     try:
-        return FitOptions(plain=plain, pixel_aspect=pixels, cell_aspect=cells, shutter=kind)
+        return FitOptions(
+            model=model,
+            plain=plain,
+            skew=skew,
+            focal=focal,
+            pixel_aspect=pixels,
+            cell_aspect=cells,
+            shutter=kind,
+        )
     except CalibrationError as error:
         raise typer.BadParameter(str(error)) from None
 

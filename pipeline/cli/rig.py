@@ -1,5 +1,6 @@
 """`lenswright rig`."""
 
+from dataclasses import asdict
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -58,16 +59,13 @@ def rig(
     from ..drawing import remove_stale_rig_figures, write_rig_figures
     from ..files import protect_inputs, together
     from ..formats.rig_file import rig_to_json
-    from ..options import checked_model
     from ..rig.calibration import calibrate_rig
     from ..rig.known_lenses import checked_lenses
     from ..rig.observing import observe_rig, rig_input_files
     from ..rig.summary import rig_summary
     from ..summary import as_text
 
-    with options.as_usage_error("--model"):
-        checked_model(model, plain)
-    known = effects.checked_effects(plain, pixel_aspect, cell_aspect, shutter)
+    fit = effects.fit_options(model, plain, skew, focal, pixel_aspect, cell_aspect, shutter)
     lenses, file = checked_lenses(_lenses(lens or [])), output / "rig.json"
     size = options.check_before_reading([file], board, square, gap, image_size)
     protect_inputs([file], rig_input_files(cameras))
@@ -75,7 +73,7 @@ def rig(
     with processes(jobs) as pool, importing(*later), progress_bar("Finding corners") as progress:
         observations = observe_rig(
             cameras,
-            known,
+            fit,
             split=split and split.value,
             board=board,
             square=square,
@@ -88,18 +86,7 @@ def rig(
         )
     with processes(jobs) as pool:
         with progress_bar("Fitting"):
-            result = calibrate_rig(
-                observations,
-                lenses=lenses,
-                model=model,
-                plain=plain,
-                skew=skew,
-                focal=focal,
-                executor=pool,
-                pixel_aspect=known.pixel_aspect,
-                cell_aspect=known.cell_aspect,
-                shutter=known.shutter,
-            )
+            result = calibrate_rig(observations, lenses=lenses, executor=pool, **asdict(fit))
             summary = rig_summary(result)
         for name, own in result.calibrations.items():
             options.warn_of_inputs(own.views, (), () if as_json else own.findings, camera=name)
@@ -109,7 +96,7 @@ def rig(
             if no_plots:
                 remove_stale_rig_figures(result, output)
             else:
-                write_rig_figures(result, output, report=True)
+                write_rig_figures(result, output, report=True, executor=pool)
             result.save(file)
     if as_json:
         say_json(rig_to_json(result))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
 
@@ -12,12 +13,13 @@ from ...detection import Observations
 from ...viz.corners import plot_sheet
 from ...viz.difference import plot_field
 from ...viz.grid import plot_grid
+from ...viz.thumbnails import Picture
 from ...viz.views import FittedView, plot_views
 from ..result import Calibration
 from .boards import posed_views, poses_job, shape_job
 from .folder import REPORT
-from .jobs import Job, draw_all
-from .report import make_thumbnails, report_page
+from .jobs import Job, draw, draw_all, started
+from .report import make_thumbnails, page_extras, report_page
 from .source import Source
 
 # A rig has a page for each camera, and every picture of a video costs a search for its frame.
@@ -25,21 +27,28 @@ _THUMBNAILS_IN_A_RIG = 15
 
 
 def calibration_files(
-    calibration: Calibration, file_format: str, stamp: str, source: Source, *, report: bool
+    calibration: Calibration,
+    file_format: str,
+    stamp: str,
+    source: Source,
+    *,
+    report: bool,
+    executor: Executor | None = None,
 ) -> dict[str, bytes | str]:
     """The content of each file, by its name. A figure is drawn once, for its file and for the report."""
-    kept, pictures = kept_observations(calibration), make_thumbnails(calibration)
-    drawn = draw_all(
-        _lens_jobs(calibration, kept) | _board_jobs(calibration), file_format, stamp, page=report
-    )
-    tiles = {name: own.tiles for name, own in drawn.items()}
-    if calibration.observations and _has_corners(kept):
-        # The report shows each photo by itself, not the sheet.
-        sheet = partial(plot_sheet, calibration.observations, pictures)
-        drawn |= draw_all({"corners": sheet}, file_format, stamp, page=False)
+    kept = kept_observations(calibration)
+    # These two take longest, so they start first.
+    extras = started(partial(page_extras, calibration, kept), executor if report else None)
+    photos = started(partial(_photos, calibration, _has_corners(kept), file_format, stamp), executor)
+    jobs = _lens_jobs(calibration, kept) | _board_jobs(calibration)
+    drawn = draw_all(jobs, file_format, stamp, page=report, executor=executor)
     files: dict[str, bytes | str] = {f"{name}.{file_format}": own.file for name, own in drawn.items()}
+    pictures, sheet = photos()
+    if sheet:
+        files[f"corners.{file_format}"] = sheet
     if report:
-        files[REPORT] = report_page(calibration, kept, tiles, pictures, stamp, source)
+        tiles = {name: own.tiles for name, own in drawn.items()}
+        files[REPORT] = report_page(calibration, kept, tiles, pictures, extras(), stamp, source)
     return files
 
 
@@ -47,7 +56,9 @@ def page_alone(calibration: Calibration, stamp: str, source: Source) -> str:
     kept = kept_observations(calibration)
     drawn = draw_all(_lens_jobs(calibration, kept) | _board_jobs(calibration), None, stamp, page=True)
     tiles = {name: own.tiles for name, own in drawn.items()}
-    return report_page(calibration, kept, tiles, make_thumbnails(calibration), stamp, source)
+    return report_page(
+        calibration, kept, tiles, make_thumbnails(calibration), page_extras(calibration, kept), stamp, source
+    )
 
 
 def page_in_rig(calibration: Calibration, stamp: str, source: Source) -> str:
@@ -55,7 +66,16 @@ def page_in_rig(calibration: Calibration, stamp: str, source: Source) -> str:
     kept, pictures = kept_observations(calibration), make_thumbnails(calibration, _THUMBNAILS_IN_A_RIG)
     drawn = draw_all(_lens_jobs(calibration, kept), None, stamp, page=True)
     tiles = {name: own.tiles for name, own in drawn.items()}
-    return report_page(calibration, kept, tiles, pictures, stamp, source, rig_page=f"../{REPORT}")
+    return report_page(
+        calibration,
+        kept,
+        tiles,
+        pictures,
+        page_extras(calibration, kept),
+        stamp,
+        source,
+        rig_page=f"../{REPORT}",
+    )
 
 
 def kept_observations(calibration: Calibration) -> Observations | None:
@@ -68,6 +88,18 @@ def kept_observations(calibration: Calibration) -> Observations | None:
         kept[fit.outliers] = False
         views.append(replace(view, pixels=view.pixels[kept], board_points=view.board_points[kept]))
     return replace(calibration.observations, views=tuple(views))
+
+
+def _photos(
+    calibration: Calibration, with_sheet: bool, file_format: str, stamp: str
+) -> tuple[dict[int, Picture], bytes | None]:
+    """The thumbnails, which the report shows one by one, and the file that has them on a sheet."""
+    pictures = make_thumbnails(calibration)
+    if not (with_sheet and calibration.observations):
+        return pictures, None
+    return pictures, draw(
+        file_format, stamp, False, partial(plot_sheet, calibration.observations, pictures)
+    ).file
 
 
 def _has_corners(kept: Observations | None) -> bool:

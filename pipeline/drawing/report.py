@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from ...detection import Observations
 from ...detection.support.parallel import run_all
@@ -11,7 +12,7 @@ from ...viz.encoding import Tile
 from ...viz.extent import spread
 from ...viz.radii import choose_radii
 from ...viz.report.before_after import before_and_after
-from ...viz.report.content import Photo, Report, TriedModel
+from ...viz.report.content import BeforeAfter, OpenCVCode, Photo, Report, TriedModel
 from ...viz.report.next_photo import next_photo_picture
 from ...viz.report.page import render_report
 from ...viz.thumbnails import Picture, thumbnail
@@ -50,11 +51,25 @@ def make_thumbnails(calibration: Calibration, most: int = MOST_THUMBNAILS) -> di
     return dict(zip(chosen, pictures, strict=True))
 
 
+class Extras(NamedTuple):
+    """What takes time on the page, besides its figures and photos."""
+
+    opencv: OpenCVCode
+    before_after: BeforeAfter | None
+    next_picture: Picture | None
+
+
+def page_extras(calibration: Calibration, kept: Observations | None) -> Extras:
+    before_after = before_and_after(calibration.camera, kept) if kept else None
+    return Extras(opencv_code(calibration), before_after, _next_picture(calibration, kept))
+
+
 def report_page(
     calibration: Calibration,
     kept: Observations | None,
     figures: Mapping[str, Sequence[Tile]],
     pictures: Mapping[int, Picture],
+    extras: Extras,
     stamp: str,
     source: Source,
     rig_page: str | None = None,
@@ -78,7 +93,7 @@ def report_page(
         verdict=calibration.verdict,
         findings=calibration.findings,
         next_photo=calibration.next_photo,
-        next_picture=_next_picture(calibration, kept),
+        next_picture=extras.next_picture,
         rms=calibration.rms,
         held_out=calibration.held_out,
         deviations=calibration.uncertainty.deviations if calibration.uncertainty else {},
@@ -88,8 +103,8 @@ def report_page(
         choice=calibration.choice,
         tried=[TriedModel(c.model, c.coefficients, c.rms, c.held_out, c.reason) for c in calibration.ranking],
         photos=photos,
-        before_after=before_and_after(calibration.camera, kept) if kept else None,
-        opencv=opencv_code(calibration),
+        before_after=extras.before_after,
+        opencv=extras.opencv,
         commands=camera_commands(source),
         name=source.camera,
         rig_page=rig_page,

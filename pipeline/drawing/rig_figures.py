@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
 
@@ -14,7 +15,7 @@ from ..rig.result import RigCalibration
 from .boards import Posed, posed_views, poses_job, shape_job
 from .calibration_figures import page_in_rig
 from .folder import CAMERA_FOLDER, REPORT
-from .jobs import Job, draw_all
+from .jobs import Job, draw_all, started
 from .rig_report import rig_page
 from .source import Source
 
@@ -22,17 +23,27 @@ _LONGEST_SLUG = 40
 
 
 def rig_files(
-    rig: RigCalibration, file_format: str, stamp: str, source: Source, *, report: bool
+    rig: RigCalibration,
+    file_format: str,
+    stamp: str,
+    source: Source,
+    *,
+    report: bool,
+    executor: Executor | None = None,
 ) -> dict[str, bytes | str]:
     """The content of each file, by its path within the folder."""
+    pages = {name: _page_path(number, name) for number, name in enumerate(rig.cameras, 1)} if report else {}
+    of_cameras = {
+        path: started(
+            partial(page_in_rig, rig.calibrations[name], stamp, replace(source, camera=name)), executor
+        )
+        for name, path in pages.items()
+    }
     drawn = draw_all(_jobs(rig), file_format, stamp, page=report)
     files: dict[str, bytes | str] = {f"rig-{name}.{file_format}": own.file for name, own in drawn.items()}
     if report:
-        pages = {name: _page_path(number, name) for number, name in enumerate(rig.cameras, 1)}
         files[REPORT] = rig_page(rig, {name: own.tiles for name, own in drawn.items()}, pages, stamp, source)
-        for name, path in pages.items():
-            files[path] = page_in_rig(rig.calibrations[name], stamp, replace(source, camera=name))
-    return files
+    return files | {path: page() for path, page in of_cameras.items()}
 
 
 def rig_page_alone(rig: RigCalibration, stamp: str, source: Source) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from concurrent.futures import Executor
 from pathlib import Path
 
 from ...distortion import Camera, Rig
@@ -76,13 +77,14 @@ def write_figures(
     *,
     report: bool,
     source: Source = _CALIBRATION_FILE,
+    executor: Executor | None = None,
 ) -> list[Path]:
     """Write the figures that the calibration has the data for, and remove those of an earlier one."""
     from .calibration_figures import calibration_files
 
     check_format(file_format)
     files = calibration_files(
-        calibration, file_format, _calibration_stamp(calibration), source, report=report
+        calibration, file_format, _calibration_stamp(calibration), source, report=report, executor=executor
     )
     with together():
         paths = write_all(folder, files, photo_paths(calibration.observations))
@@ -91,7 +93,13 @@ def write_figures(
 
 
 def write_rig_figures(
-    rig: RigCalibration, folder: Path, file_format: str = "png", *, report: bool, source: Source = _RIG_FILE
+    rig: RigCalibration,
+    folder: Path,
+    file_format: str = "png",
+    *,
+    report: bool,
+    source: Source = _RIG_FILE,
+    executor: Executor | None = None,
 ) -> list[Path]:
     """Write a rig's figures, with `report` also its page and its cameras', and remove an earlier rig's."""
     from .rig_figures import rig_files
@@ -99,7 +107,7 @@ def write_rig_figures(
     check_format(file_format)
     if report:
         check_folder(folder / CAMERA_FOLDER)
-    files = rig_files(rig, file_format, _rig_stamp(rig), source, report=report)
+    files = rig_files(rig, file_format, _rig_stamp(rig), source, report=report, executor=executor)
     with together():
         paths = write_all(folder, files, _photos_of(rig))
         remove_stale_rig_figures(rig, folder)
