@@ -142,5 +142,5 @@ def _row(ladder: Ladder, name: str) -> Row:
         rms=rms,
         held_out=held_out(corners, state).mean,
         shortcut_error=float(np.nanmax(shortcut)) if np.isfinite(shortcut).any() else None,
-        reason="It has a fold or pole inside the photographed area." if folds else None,
+        reason="It stops being one-to-one inside the photographed area." if folds else None,
     )

@@ -142,7 +142,7 @@ def _parameters(values: Mapping[str, float], deviations: Mapping[str, float] | N
 def errors_in_words(rms: float | None, objective: float | None, held_out: float | None) -> str:
     parts = []
     if rms is not None:
-        parts.append(f"RMS {rms:.4f} px" + ("" if objective is None else f", J {objective:.4f}"))
+        parts.append(f"RMS {rms:.4f} px" + ("" if objective is None else f", sum of squares {objective:.4f}"))
     if held_out is not None:
         parts.append(f"held-out mean {held_out:.4f} px")
     return "; ".join(parts)

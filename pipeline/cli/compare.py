@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from ..comparison_result import Row
 
 _COLUMNS = ("model", "J", "RMS", "held-out", "k", "inverse", "shortcut", "fx", "fy", "cx", "cy", "skew")
+_LEGEND = """\
+Errors are in pixels. J: sum of squared errors. held-out: mean error on views that the fit did not see.
+k: number of coefficients. shortcut: largest error of the approximate inverse r = rd f(rd, -k)."""
 
 
 def compare(
@@ -66,7 +69,7 @@ def compare(
         shown = len(_COLUMNS) - (not skew)
         rows = [[*_cells(row)[:shown], _coefficients(row)] for row in result.rows]
         say(table([*_COLUMNS[:shown], "coefficients"], rows))
-        say("\nErrors are in pixels. k: number of coefficients. shortcut: largest error of r = rd f(rd, -k).")
+        say(f"\n{_LEGEND}")
         for row in result.rows:
             if row.camera and row.reason:
                 say(f"{row.model}: {row.reason}")

@@ -46,7 +46,7 @@ Square = Annotated[
 Gap = Annotated[float | None, typer.Option(metavar="SHARE", help=gap_help())]
 ImageSize = Annotated[str | None, typer.Option(metavar="WxH", help="For a corner file that states none.")]
 Jobs = Annotated[
-    int | None, typer.Option(metavar="N", min=1, help="Photos at a time. Default: one per core.")
+    int | None, typer.Option(metavar="N", min=1, help="Workers to run at once. Default: one per core.")
 ]
 Model = Annotated[str, typer.Option(metavar="NAME", help="`lenswright models` lists them.")]
 Plain = Annotated[

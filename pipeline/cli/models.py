@@ -13,7 +13,7 @@ A name is FORM:FUNCTION, or one of the whole models. Further names follow these 
   FORM:polyM        even polynomial with M coefficients
   FORM:N+M          function N along x and M along y, in a per-axis form
   piecewise:5xS     per axis, S segments of function 5; likewise 6xS
-  NAME+decentring   adds OpenCV's p1 and p2 to a radial, geometric or angle form
+  NAME+decentring   adds tangential distortion, OpenCV's p1 and p2, to a radial, geometric or angle form
   NAME+field        adds a smooth correction field
 In every model, fx and fy are the focal lengths at the image's centre.
 `lenswright models NAME` describes any of them."""

@@ -55,7 +55,7 @@ def compare_axes(ladder: Ladder) -> AxisTest:
     except (ValueError, CalibrationError, ModelError):
         return AxisTest(False, None, "The axes cannot be compared, because no model fits these corners.")
     share = max(0.0, 1 - (geometric.rms(corners) / max(radial.rms(corners), 1e-30)) ** 2)
-    gain = f"{cameras[1].model} lowers the J of {name} by {share:.2%}"
+    gain = f"{cameras[1].model} lowers the squared errors of {name} by {share:.2%}"
     if len(corners) < _FEWEST_VIEWS:
         sentence = f"{len(corners)} views are too few to tell whether the two axes differ; {gain}."
         return AxisTest(False, None, sentence, *cameras)

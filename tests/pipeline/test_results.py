@@ -55,7 +55,8 @@ def test_a_result_cannot_be_changed_and_survives_a_pickle(result):
 def test_the_repr_gives_the_camera_and_the_verdict_on_one_screen(result):
     text = repr(result)
     assert_fits_a_screen(text)
-    for fact in (STORED["model"], f"fx {STORED['intrinsics']['fx']:.2f} ±", f"RMS {STORED['rms']:.4f}"):
+    errors = f"RMS {STORED['rms']:.4f} px, sum of squares {STORED['objective']:.4f}"
+    for fact in (STORED["model"], f"fx {STORED['intrinsics']['fx']:.2f} ±", errors):
         assert fact in text
     assert f"Verdict     {STORED['verdict']}" in text
 

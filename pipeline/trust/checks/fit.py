@@ -62,7 +62,7 @@ def residuals(facts: Facts) -> Iterator[Finding]:
 
 def folds(facts: Facts) -> Iterator[Finding]:
     corners, limit = facts.outcome.corners, facts.camera.max_angle
-    where = f"{facts.camera.model} has a fold or pole {np.degrees(limit):.1f}° off the axis"
+    where = f"{facts.camera.model} stops being one-to-one {np.degrees(limit):.1f}° off the axis"
     if beyond := (facts.outcome.state.angles(corners)[corners.kept] > limit).mean():
         cause = f"{where}, inside the photographed area: {beyond:.1%} of the corners have no image."
         severity: Severity = "unusable" if beyond > _FOLDED_CORNERS else "weak"

@@ -26,6 +26,7 @@ def test_compare_gives_one_table_three_ways(run, corner_file, tmp_path):
     np.testing.assert_allclose(document["models"][1]["coefficients"], ODIS.coefficients, atol=0.005)
     assert document["axes"]["different"]
     assert document["axes"]["sentence"] in done.out
+    assert "J: sum of squared errors" in done.out
 
 
 def test_a_model_that_fails_is_a_row_with_a_reason(run, corner_file, tmp_path, monkeypatch):
