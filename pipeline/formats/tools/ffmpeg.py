@@ -21,7 +21,11 @@ _MASKED = 65535
 
 # The maps are read inside the graph, because with further inputs ffmpeg 5 drops the rotation tag. Without
 # the `scale` filters, which change no size, newer releases drop the colour matrix, since the maps have none.
-_GRAPH = "scale[v];movie={0},scale[x];movie={1},scale[y];[v][x][y]remap,format=yuv420p|yuv420p10le"
+# The format is named, because ffmpeg guesses it from the content and takes some maps for tracker music.
+_GRAPH = (
+    "scale[v];movie={0}:f=pgm_pipe,scale[x];movie={1}:f=pgm_pipe,scale[y];"
+    "[v][x][y]remap,format=yuv420p|yuv420p10le"
+)
 
 
 class _Command(str):
