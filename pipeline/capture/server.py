@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import secrets
 import socket
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -31,6 +32,8 @@ _PAGE_POLICY = "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'
 _REPORT_POLICY = "default-src 'unsafe-inline' data:; frame-ancestors 'none'"
 # Seconds that a request waits for a new frame, and that the server takes to notice its end.
 _FRAME_WAIT, _POLL = 1.0, 0.05
+# Seconds. A request takes the interpreter's lock a dozen times, and would wait 5 ms for a fit each time.
+_SWITCH_INTERVAL = 0.0005
 
 
 def listen(port: int) -> socket.socket:
@@ -45,9 +48,12 @@ def serving(listener: socket.socket, live: Live, report: Path) -> Iterator[str]:
     app = _app(live, report, port, token)
     server = make_server(HOST, port, app, threaded=True, request_handler=_Silent, fd=listener.fileno())
     threading.Thread(target=server.serve_forever, args=(_POLL,), name="page", daemon=True).start()
+    usual_interval = sys.getswitchinterval()
+    sys.setswitchinterval(_SWITCH_INTERVAL)
     try:
         yield f"http://{HOST}:{port}/{token}/"
     finally:
+        sys.setswitchinterval(usual_interval)
         server.shutdown()
 
 

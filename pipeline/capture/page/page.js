@@ -1,6 +1,6 @@
 "use strict";
 
-const STATE_INTERVAL = 60, RETRY_INTERVAL = 1000; // milliseconds
+const STATE_INTERVAL = 80, RETRY_INTERVAL = 1000; // milliseconds
 const CHART = { left: 52, right: 292, top: 8, bottom: 88 };
 
 const byId = (id) => document.getElementById(id);
@@ -130,8 +130,8 @@ async function followFrames() {
       }
       context.drawImage(image, 0, 0);
       image.close();
-      // A tab that is hidden stops here.
-      await new Promise(requestAnimationFrame);
+      // This waits until the tab is shown again.
+      if (document.hidden) await new Promise(requestAnimationFrame);
     } catch {
       await pause(RETRY_INTERVAL);
     }
