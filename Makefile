@@ -35,6 +35,8 @@ lint: setup
 	MYPYPATH=build/typed $(BIN)/mypy -p lenswright
 
 bench: setup
+# An installed package has its bytecode, even where Python is told to write none.
+	$(BIN)/python -m compileall -q api $(FOLDERS)
 	$(MEASURE) benchmarks/speed.py
 
 accuracy: setup

@@ -6,6 +6,8 @@ that is the command's own, where OpenCV and BLAS have started no threads. Elsewh
 
 from __future__ import annotations
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -18,6 +20,11 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from concurrent.futures import Executor, ProcessPoolExecutor
 
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+# By their numbers in malloc.h: free memory that is kept, the step by which more is taken, and the size from
+# which an array gets pages of its own.
+_GLIBC_BYTES = {-1: 64 << 20, -2: 16 << 20, -3: 32 << 20}
+
 _may_fork = False
 
 
@@ -28,6 +35,21 @@ def claim_process() -> None:
         # Its matrices are small, so BLAS's threads would only cost their start.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         _may_fork = sys.platform == "linux" and threading.active_count() == 1
+        _tune_memory()
+
+
+def _tune_memory() -> None:
+    """By default a tenth of the time goes to handing NumPy's temporaries back to the system, and to
+    searching the modules' objects for cycles, the last time at exit."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+    if sys.platform == "linux":
+        import ctypes
+
+        # Only glibc has it.
+        with suppress(AttributeError, OSError):
+            for option, size in _GLIBC_BYTES.items():
+                ctypes.CDLL(None).mallopt(option, size)
 
 
 @contextmanager
