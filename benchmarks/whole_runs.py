@@ -98,13 +98,14 @@ def video(out: Path) -> Iterator[Job]:
         return
     camera = lw.Camera("radial:4", (1920, 1080), 1400, 1400, 965, 535, (-0.25, 0.08))
     lw.Calibration(camera).save(out / "video.json")
-    map_x, map_y = lw.export(camera, out / "remap", "ffmpeg").files
+    map_x, map_y, _ = lw.export(camera, out / "remap", "ffmpeg").files
     ffmpeg, clip = ["ffmpeg", "-y", "-loglevel", "error"], out / "clip.mp4"
     # The encoder and its settings are those that `undistort` takes for H.264.
     h264 = ["-pix_fmt", "yuv420p", "-c:v", "libx264", "-crf", "16", "-preset", "faster"]
     run([*ffmpeg, "-f", "lavfi", "-i", f"testsrc2=1920x1080:rate=30:duration={CLIP_SECONDS}", *h264, clip])
+    pgm = ["-f", "pgm_pipe", "-i"]
     ours = [COMMAND, "undistort", out / "video.json", clip, "-o", out / "ours.mp4"]
-    peer = [*ffmpeg, "-i", clip, "-i", map_x, "-i", map_y, "-lavfi", "remap", *h264, out / "theirs.mp4"]
+    peer = [*ffmpeg, "-i", clip, *pgm, map_x, *pgm, map_y, "-lavfi", "remap", *h264, out / "theirs.mp4"]
     yield f"undistort, {CLIP_SECONDS} s of 1080p video", *race_commands(ours, peer, 2), 1.2
 
 

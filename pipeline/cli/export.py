@@ -116,6 +116,7 @@ def _export_camera(
     from ..exporting import exporter, messages
     from ..exporting.destinations import destinations
     from ..files import protect_inputs
+    from ..flat_images import describe_pinhole, framing_warnings
 
     writer = find_writer(format_name)
     files = destinations(output, writer, request.direction)
@@ -134,13 +135,13 @@ def _export_camera(
     if isinstance(writer, CameraWriter):
         say(messages.describe_camera(source.camera, writer, done.camera, done.error))
     else:
-        say(messages.describe_pinhole(done.camera_matrix, request.size or source.camera.image_size))
+        say(describe_pinhole(done.camera_matrix, request.size or source.camera.image_size))
     for content, group in files.items():
         _say_written(
             group, "use it" if content == "camera" else content, messages.usage(writer, group, done.camera)
         )
     if "framing" in writer.options:
-        for warning in messages.framing_warnings(source.camera, request.framing):
+        for warning in framing_warnings(source.camera, request.framing):
             warn(warning)
     if isinstance(writer, CameraWriter):
         for warning in messages.camera_warnings(done.camera, done.error):

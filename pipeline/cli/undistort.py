@@ -48,8 +48,8 @@ def undistort(
 ) -> None:
     """Remove the lens's distortion from photos, video or points."""
     from ...distortion.maps.views import UndistortedCamera
-    from ..exporting.messages import describe_pinhole, framing_warnings
     from ..files import check_file, protect_inputs
+    from ..flat_images import describe_pinhole, framing_warnings
     from ..formats.loading import calibration_file
     from ..undistortion.batch import run_jobs
     from ..undistortion.plan import OutputMismatch, plan_jobs

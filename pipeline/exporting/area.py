@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.spatial import ConvexHull, QhullError
 
 from ...distortion import Camera
 from ...distortion.arrays import Array
@@ -43,6 +42,9 @@ class Samples:
 
 def covered_hull(calibration: Calibration) -> ConvexHull | None:
     """The hull of the corners that were used; None if there are none, so that the whole image counts."""
+    # `undistort` needs this module, and SciPy would double its start.
+    from scipy.spatial import ConvexHull, QhullError
+
     if calibration.observations is None:
         return None
     pairs = zip(calibration.observations.views, calibration.views, strict=False)

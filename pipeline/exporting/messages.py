@@ -7,23 +7,15 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
-import numpy as np
-
 from ...distortion import Camera
-from ...distortion.arrays import Array
 from ...distortion.difference import pixel_grid
-from ...distortion.maps.framing import WIDEST, sees_past_widest
+from ..flat_images import WIDEST_IN_WORDS
 from ..formats.shell import quoted
 from ..formats.tool import LensWriter, Writer
 from .refit import WARN_ABOVE, RefitError, allowed_models, exact_camera
 
 _MOSTLY_VALID = 0.5
 """Maps with a smaller share of valid pixels than this are more border than picture."""
-_WIDEST = f"{np.degrees(WIDEST):.0f}°"
-PAST_WIDEST = (
-    f"The lens sees more than a flat image can hold: anything over {_WIDEST} off the axis is left "
-    "out, and the middle shrinks. Choose the view with --fov instead, such as --fov 120."
-)
 # Only tools that handle rays past 90° have these models.
 _READ_BEHIND_THE_LENS = ("ucm", "mei", "double-sphere")
 # The largest error may lie between two samples, a little above both.
@@ -46,15 +38,6 @@ def usage(writer: Writer, files: Sequence[Path], *cameras: Camera) -> str:
         shell=[quoted(str(file)) for file in files],
         url=urls[0],
         urls=urls,
-    )
-
-
-def describe_pinhole(matrix: Array, size: tuple[int, int]) -> str:
-    (fx, skew, cx), (_, fy, cy), _ = matrix
-    fov = np.degrees(np.arctan((cx + 0.5) / fx) + np.arctan((size[0] - 0.5 - cx) / fx))
-    return (
-        f"Undistorted camera: {size[0]}x{size[1]}, fx {fx:.3f}, fy {fy:.3f}, cx {cx:.3f}, cy {cy:.3f}, "
-        f"{f'skew {skew:.3f}, ' if skew else ''}{fov:.1f}° across."
     )
 
 
@@ -81,8 +64,9 @@ def camera_warnings(camera: Camera, error: RefitError | None) -> Iterator[str]:
         )
     if error and error.left_out:
         yield (
-            f"{math.ceil(100 * error.left_out)}% of the covered area lies over {_WIDEST} off the axis, which "
-            "this model cannot hold; the errors are those of the rest. Use a format with a fisheye model."
+            f"{math.ceil(100 * error.left_out)}% of the covered area lies over {WIDEST_IN_WORDS} off the "
+            "axis, which this model cannot hold; the errors are those of the rest. "
+            "Use a format with a fisheye model."
         )
     sees_behind = (camera.unproject(pixel_grid(camera.image_size))[..., 2] <= 0).any()
     if sees_behind and camera.model not in _READ_BEHIND_THE_LENS:
@@ -101,11 +85,6 @@ def map_warnings(valid_shares: Mapping[str, float]) -> Iterator[str]:
                 f"Only {math.floor(100 * share)}% of the pixels of the maps that {direction} have a source; "
                 f"{remedies[direction]}."
             )
-
-
-def framing_warnings(camera: Camera, framing: str) -> Iterator[str]:
-    if framing != "same" and sees_past_widest(camera):
-        yield PAST_WIDEST
 
 
 def _at_most(error: float) -> str:

@@ -10,6 +10,7 @@ from scipy.spatial.transform import Rotation
 from ...distortion import Rig
 from ...distortion.maps.framing import WIDEST, cone, in_photo
 from ...distortion.maps.rectification import Rectification
+from ..flat_images import PAST_WIDEST
 from ..formats.tool import MapWriter, RigWriter
 from ..rig.record import NO_UNIT
 from . import messages
@@ -46,7 +47,7 @@ def rectification_warnings(rig: Rig, pair: Rectification, framing: str) -> Itera
         in_photo(own.camera, own.camera.project(cone(WIDEST) @ own.rotation)) for own in pair.cameras.values()
     ]
     if framing != "same" and np.any(widest):
-        yield messages.PAST_WIDEST
+        yield PAST_WIDEST
 
 
 def describe_lenses(source: Rig, writer: RigWriter, done: RigExport) -> Iterator[str]:

@@ -119,3 +119,11 @@ def test_a_terminal_sees_each_step_and_the_camera_before_the_drawing(corner_file
         for words in (b"Weighing effects", b"Comparing models", b"Intrinsics", b"Drawing", b"Wrote")
     ]
     assert steps == sorted(steps)
+
+
+def test_undistorting_does_not_wait_for_scipy(samples, tmp_path):
+    watch = "import atexit, sys; atexit.register(lambda: print(*sys.modules)); "
+    arguments = ["undistort", samples / "true-camera.json", samples / "rendered01.jpg", "-o", tmp_path]
+    done = subprocess.run([sys.executable, "-c", watch + MAIN, *arguments], capture_output=True, check=True)
+    assert b"cv2" in done.stdout.split()
+    assert not {b"scipy", b"matplotlib"} & set(done.stdout.split())

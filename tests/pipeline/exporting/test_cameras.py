@@ -14,8 +14,7 @@ from scenes import FISHEYE, ODIS, SIMPLE, simulate
 from lenswright.distortion import Camera, ModelError
 from lenswright.distortion.difference import pixel_grid
 from lenswright.distortion.field import Field
-from lenswright.pipeline import Calibration, calibrate, load
-from lenswright.pipeline.exporting import export
+from lenswright.pipeline import Calibration, calibrate, export, load
 
 TERMS = (-0.21, 0.07, 1e-05, -0.002, 0.01, 0.05, -0.02, 0.004, 0.001, -0.002, 0.003, 0.001, 0.01, -0.02)
 ALL = "opencv ros colmap kalibr mrcal npz orbslam basalt metashape"

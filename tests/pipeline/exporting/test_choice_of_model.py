@@ -12,8 +12,7 @@ from scenes import FISHEYE, SIMPLE
 
 from lenswright.distortion import Camera
 from lenswright.distortion.difference import pixel_grid
-from lenswright.pipeline import Calibration, load
-from lenswright.pipeline.exporting import export
+from lenswright.pipeline import Calibration, export, load
 from lenswright.pipeline.exporting.messages import map_warnings
 
 MEI = Camera("mei", (320, 240), 200, 201, 162, 118, (0.7, -0.05, 0.01, 0.001, -0.002), skew=0.1)

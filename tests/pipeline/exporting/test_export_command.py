@@ -124,7 +124,7 @@ def test_a_full_disk_is_reported_and_leaves_no_file():
     script = """
 import resource
 from lenswright.pipeline import FileError, load
-from lenswright.pipeline.exporting import export
+from lenswright.pipeline import export
 resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
 for name in ("maps", "opencv-maps", "stmap", "ffmpeg"):
     try:

@@ -11,7 +11,7 @@ import pytest
 from real_readers import opencv_project
 
 from lenswright.distortion import Camera
-from lenswright.pipeline.exporting import export
+from lenswright.pipeline import export
 
 TERMS = np.array([-0.25, 0.08, 0.002, -0.001, 0.0])
 CAMERA = Camera("opencv5", (200, 150), 170, 171, 103, 71, TERMS)

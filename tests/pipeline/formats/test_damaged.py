@@ -14,8 +14,7 @@ from oversized import printed_under_a_memory_cap
 from scenes import SIMPLE
 
 from lenswright.distortion import ModelError
-from lenswright.pipeline import FileError, load
-from lenswright.pipeline.exporting import export
+from lenswright.pipeline import FileError, export, load
 
 SAMPLE = Path(__file__).with_name("version_1.json")
 TOKENS = [
