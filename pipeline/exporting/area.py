@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,9 @@ from ...distortion.arrays import Array
 from ...distortion.difference import pixel_grid
 from ...distortion.maps.framing import cone
 from ..result import Calibration
+
+if TYPE_CHECKING:
+    from scipy.spatial import ConvexHull
 
 # Edges hold the largest errors, so they get this many samples for each column of the grid.
 _ALONG_IMAGE_EDGE, _ALONG_HULL_EDGE = 8, 4
