@@ -6,9 +6,9 @@ from collections.abc import Iterable
 
 from ...distortion import ModelError
 from ...viz.report.content import OpenCVCode
+from ..exporting.messages import at_most
 from ..exporting.opencv_arrays import to_opencv
 from ..result import Calibration
-from ..summary import two_digits
 
 
 def opencv_code(calibration: Calibration) -> OpenCVCode:
@@ -26,10 +26,10 @@ def opencv_code(calibration: Calibration) -> OpenCVCode:
         area = "where the boards were" if calibration.observations else "over the image"
         notes = [
             f"OpenCV lacks this model, so K and D are refitted. They depart from it by "
-            f"{two_digits(error.rms)} px RMS and at most {two_digits(error.largest)} px {area}."
+            f"{at_most(error.rms)} px RMS and at most {at_most(error.largest)} px {area}."
         ]
         if calibration.observations:
-            notes.append(f"Over the whole image it is at most {two_digits(error.largest_in_image)} px.")
+            notes.append(f"Over the whole image it is at most {at_most(error.largest_in_image)} px.")
         if error.left_out:
             notes.append(f"{error.left_out:.1%} of that area is too far off the axis for them.")
         notes.append("The maps below have no such error.")

@@ -10,11 +10,12 @@ from scipy.spatial import KDTree
 
 from ...distortion import ModelError
 from ...distortion.arrays import Array
-from ...distortion.maps.rectification import Rectification, rectify
+from ...distortion.maps.rectification import Rectification
 from ...viz.extent import spread
 from ...viz.poses import placed
 from ...viz.report.rectified import rectified_pair
 from ...viz.report.rig_content import RectifiedPair
+from ..exporting.pairs import rectified_as_shown
 from ..rig.result import RigCalibration
 from .boards import Posed, posed_views
 
@@ -34,10 +35,10 @@ def best_rectification(rig: RigCalibration) -> Rectification | str:
     names, counts, reasons = list(rig.cameras), shared_counts(rig), []
     for first, second in sorted(combinations(range(len(names)), 2), key=lambda pair: -counts[pair]):
         try:
-            found = rectify(rig, (names[first], names[second]))
+            found = rectified_as_shown(rig, (names[first], names[second]))
             # A larger rig has no order of its own, so the left or upper camera comes first.
             is_swapped = len(names) > 2 and found.offset < 0
-            return rectify(rig, (names[second], names[first])) if is_swapped else found
+            return rectified_as_shown(rig, (names[second], names[first])) if is_swapped else found
         except ModelError as error:
             reasons.append(str(error))
     return reasons[0] if len(names) == 2 else f"No two of the cameras can be rectified. {reasons[0]}"

@@ -19,7 +19,7 @@ from ..solver.corners import Corners
 from ..solver.state import State
 from .effect import Proposal, independent
 
-RADIAL, TANGENTIAL, AXES = NAMES = "radial remainder", "tangential remainder", "per-axis remainder"
+NAMES = "radial remainder", "tangential remainder", "per-axis remainder"
 # Odd degrees up to that of the longest series among the candidates.
 _DEGREES = np.arange(3, 18, 2)
 # Of the image's half-diagonal.

@@ -50,16 +50,16 @@ def describe_camera(source: Camera, writer: LensWriter, camera: Camera, error: R
     offer = f" --model {writer.models[exact.model]} is exact, where that is supported." if exact else ""
     return (
         f"Refitted {source.model}{' with skew' if source.skew else ''} as {model}.{offer}\n"
-        f"Error over the covered area: RMS {_at_most(error.rms)} px, "
-        f"largest {_at_most(error.largest)} px. "
-        f"Largest in the whole image: {_at_most(error.largest_in_image)} px."
+        f"Error over the covered area: RMS {at_most(error.rms)} px, "
+        f"largest {at_most(error.largest)} px. "
+        f"Largest in the whole image: {at_most(error.largest_in_image)} px."
     )
 
 
 def camera_warnings(camera: Camera, error: RefitError | None) -> Iterator[str]:
     if error and error.largest > WARN_ABOVE:
         yield (
-            f"The exported camera is up to {_at_most(error.largest)} px off, more than {WARN_ABOVE} px. "
+            f"The exported camera is up to {at_most(error.largest)} px off, more than {WARN_ABOVE} px. "
             "For an exact result, undistort with --format maps and use its pinhole camera."
         )
     if error and error.left_out:
@@ -87,7 +87,7 @@ def map_warnings(valid_shares: Mapping[str, float]) -> Iterator[str]:
             )
 
 
-def _at_most(error: float) -> str:
+def at_most(error: float) -> str:
     """Two digits, rounded up, so that the stated figure also bounds the error between the samples."""
     if not math.isfinite(error):
         return "unbounded"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -24,11 +24,11 @@ from ...detection.rigs.one_board import on_one_board
 from ...detection.rigs.search import RigSearch
 from ...detection.support.parallel import Workers
 from ...detection.targets.target import Target
-from ..errors import CalibrationError
 from ..observing import observe, point_pairs
 from ..options import FitOptions
 from ..second_pass import looked_again
 from ..stereo_frames import check_split
+from .naming import naming
 from .video_offset import bring_into_step
 
 
@@ -112,24 +112,16 @@ def rig_input_files(cameras: Any) -> list[Path]:
     return list(dict.fromkeys(files))
 
 
-@contextmanager
-def _naming(camera: str) -> Iterator[None]:
-    try:
-        yield
-    except (DetectionError, CalibrationError) as error:
-        raise type(error)(f"Camera {camera}: {error}") from None
-
-
 def _footage(name: str, camera: CameraInput) -> Footage | None:
     if isinstance(camera.given, Observations) or point_pairs(camera.given):
         return None
-    with _naming(name):
+    with naming(name):
         return footage_of(camera)
 
 
 def _corners(name: str, camera: CameraInput, request: _Request) -> Observations:
     """Of a camera without pictures."""
-    with _naming(name):
+    with naming(name):
         if isinstance(camera.given, Observations) or point_pairs(camera.given):
             return observe(camera.given, request.size_of(name))
         files = corner_files_among(camera.paths, expand_inputs(camera.paths))
@@ -169,7 +161,7 @@ def _check_cameras(
 
 def _check_sizes(of_photos: Mapping[str, Observations], request: _Request) -> None:
     for name, seen in of_photos.items():
-        with _naming(name):
+        with naming(name):
             check_stated_size(seen, request.size_of(name))
 
 

@@ -10,9 +10,9 @@ from ...detection.rig_observations import RigObservations
 from ..deferred import Later
 from ..reporting import camera_of, result_of
 from ..trust.assessment import Assessment
-from .fitting.packing import naming
 from .fitting.recipe import RigOutcome
 from .fitting.singles import outcome_of
+from .naming import naming
 from .result import RigCalibration
 from .trust.assessment import RigAssessment
 

@@ -21,13 +21,6 @@ class Part:
 
     corners: Corners
     state: State
-    cameras: tuple[int, ...]
-    """Their numbers in the whole rig, as are the next."""
-    instants: Indices
-
-    def taken(self, blocks: Iterable[Block]) -> list[Block]:
-        """Those of the whole rig's blocks that bear on this part, in its numbering."""
-        return _taken(blocks, self.cameras, self.instants)
 
 
 def camera_from_reference(state: State, camera: int) -> Array:
@@ -57,7 +50,7 @@ def part_of(corners: Corners, state: State, cameras: Sequence[int], instants: In
     poses = BoardPoses.of(first @ state.poses.matrices[in_order])
     places = [CameraPose.of(other @ inverted(first), camera) for camera, other in enumerate(others, 1)]
     noise = state.noise / float(np.sqrt(weights[0]))
-    return Part(own, State(tuple(blocks), noise).having(poses, *places), tuple(cameras), in_order)
+    return Part(own, State(tuple(blocks), noise).having(poses, *places))
 
 
 def lens_of(state: State, camera: int) -> list[Block]:

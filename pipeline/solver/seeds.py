@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...distortion.arrays import BLOCK, Array
+from ...distortion.arrays import Array
 from ...distortion.models.model import Model
 from ..options import FitOptions
 from .blocks.base import Stage
@@ -26,6 +26,8 @@ _SCANNED_FOCALS = np.r_[np.geomspace(0.17, 1.2, 10), np.geomspace(1.7, 28, 6)]
 _CLEARANCE = 0.02
 # Cells that are not square look foreshortened too, so a pose by the outline must miss by this much less.
 _FAR_BETTER = 0.2
+# So many corners are posed in one go. Fewer would be mostly overhead, and more only take memory.
+_AT_ONCE = 8000
 
 
 def neutral_lens(model: Model, intrinsics: Array, options: FitOptions) -> State:
@@ -45,7 +47,7 @@ def centred(corners: Corners, focal: float) -> Array:
 def scanned_focals(corners: Corners, model: Model, options: FitOptions, robust: bool) -> list[float]:
     """Focal lengths for any lens, those that explain the corners best first."""
     sample, focals = corners.sample(SEED_VIEWS), corners.diagonal * _SCANNED_FOCALS
-    batches = np.array_split(focals, min(len(focals), 1 + len(focals) * len(sample.weights) // BLOCK))
+    batches = np.array_split(focals, min(len(focals), 1 + len(focals) * len(sample.weights) // _AT_ONCE))
     scores = np.concatenate([_typical_errors(sample, model, options, robust, batch) for batch in batches])
     return [float(focals[i]) for i in np.argsort(scores, kind="stable")]
 

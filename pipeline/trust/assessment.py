@@ -22,6 +22,7 @@ from ..selection.screening import FLEXIBLE
 from ..solver.ladder import Ladder
 from ..solver.normal import Elimination
 from ..solver.refine import CLOSE, refine
+from ..solver.runs import Indices
 from ..solver.threads import numerics
 from .checks.facts import Facts, Rival
 from .checks.registry import run_checks
@@ -30,8 +31,8 @@ from .uncertainty import MAP_COLUMNS, Belief, estimate_errors, wider_fit
 
 _VERDICTS: dict[str | None, Verdict] = {"unusable": "unusable", "weak": "weak", "note": "good"}
 """By severity, the gravest first."""
-# These tell an RMS to a few per cent, where a misfit is a quarter.
-_RIVAL_VIEWS = 48
+# So many views, and so many corners, tell an RMS to a few per cent, where a misfit is a quarter.
+_RIVAL_VIEWS, _RIVAL_CORNERS = 48, 8000
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +61,8 @@ def assess(
 ) -> Assessment:
     report("Judging the camera")
     with numerics():
-        outcome = _distinct(everything)
+        originals = find_originals(everything.corners)
+        outcome = _distinct(everything, originals)
         corners, state = outcome.corners, outcome.state.with_free_focal()
         belief, held_out, is_backed = of_rig or _own_evidence(outcome)
         coverage = measure_coverage(corners, state, camera, [observations.views[i] for i in corners.inputs])
@@ -75,6 +77,7 @@ def assess(
             errors,
             coverage,
             _rival(outcome),
+            len(set(originals)),
             is_backed,
         )
         verdict, findings = judged([*run_checks(facts), *_as_notes(observations.findings)])
@@ -87,7 +90,7 @@ def assess(
 
 def assess_known(observations: Observations, everything: Outcome, held_out: float) -> Assessment:
     """A lens that was given is taken to be exact, and the photos need not determine it."""
-    effects = _effects(observations, _distinct(everything))
+    effects = _effects(observations, everything.distinct or everything)
     return Assessment(held_out, None, effects, *judged(_as_notes(observations.findings)))
 
 
@@ -115,11 +118,11 @@ def _effects(observations: Observations, outcome: Outcome) -> tuple[FittedEffect
     )
 
 
-def _distinct(outcome: Outcome) -> Outcome:
+def _distinct(outcome: Outcome, originals: Indices) -> Outcome:
     """A plain fit counts every view, but its uncertainty must not."""
     if outcome.distinct or not outcome.options.plain:
         return outcome.distinct or outcome
-    distinct = distinct_views(find_originals(outcome.corners))
+    distinct = distinct_views(originals)
     if distinct.all():
         return outcome
     corners = outcome.corners.of_instants(distinct)
@@ -133,7 +136,8 @@ def _rival(outcome: Outcome) -> Rival | None:
         return None
     if outcome.reference:
         return Rival(outcome.corners, outcome.state, outcome.reference)
-    chosen = outcome.corners.spread_instants(_RIVAL_VIEWS)
+    enough = int(_RIVAL_CORNERS / outcome.corners.runs.counts.mean())
+    chosen = outcome.corners.spread_instants(max(_RIVAL_VIEWS, enough))
     corners = outcome.corners.of_instants(chosen)
     try:
         flexible = Ladder(corners, FitOptions()).fit(FLEXIBLE).state

@@ -28,7 +28,8 @@ from ...solver.ladder import Ladder
 from ...solver.seeds import posed
 from ...solver.state import State
 from ..linking.sightings import Solo
-from .packing import Given, naming
+from ..naming import naming
+from .packing import Given
 
 # A plain lens starts from this many views. The joint fit then has them all.
 _SEED_VIEWS = 24

@@ -16,9 +16,10 @@ from ...solver.ladder import Ladder
 from ...solver.parts import Part, lens_of
 from ...solver.state import State
 from ...solver.threads import run_each
+from ..naming import naming
 from .joint import Joint, taken_alone
 from .neighbours import with_neighbours
-from .packing import Given, naming
+from .packing import Given
 
 
 def choose_lenses(

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import combinations
 
@@ -18,6 +17,7 @@ from ...selection.screening import FEWEST_VIEWS
 from ...solver.corners import Corners, in_one_frame
 from ...solver.runs import Indices
 from ..linking.tree import shared_counts, strongest_links
+from ..naming import naming
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,12 +65,3 @@ def _refuse_twins(given: list[Given]) -> None:
                 f"{first.name} and {second.name} have the very same corners, so one camera was given "
                 "twice. Check the inputs."
             )
-
-
-@contextmanager
-def naming(camera: str) -> Iterator[None]:
-    """Errors that concern one camera say which."""
-    try:
-        yield
-    except CalibrationError as error:
-        raise CalibrationError(f"Camera {camera}: {error}") from None

@@ -30,7 +30,7 @@ def strongest_links(counts: Indices, names: Sequence[str]) -> list[tuple[int, in
     return links
 
 
-def as_table(counts: Indices, names: Sequence[str]) -> str:
+def _as_table(counts: Indices, names: Sequence[str]) -> str:
     rows = [["", *names], *([name, *map(str, row)] for name, row in zip(names, counts, strict=True))]
     first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
     return "\n".join("  ".join([name.ljust(first), *map(str.rjust, cells, widths)]) for name, *cells in rows)
@@ -43,5 +43,5 @@ def _unlinked(counts: Indices, names: Sequence[str], placed: list[bool]) -> str:
     return (
         f"{', '.join(stranded)} never saw the board at the same instant as {' or '.join(rest)}. "
         "Add photos in which a camera of each group sees it, and check that photos which were taken together "
-        f"are numbered alike. The instants that each two cameras share:\n{as_table(counts, names)}"
+        f"are numbered alike. The instants that each two cameras share:\n{_as_table(counts, names)}"
     )

@@ -68,8 +68,10 @@ class RigAssessment:
     def _distinct(self) -> Joint:
         """A plain fit counts every instant, but its uncertainty must not."""
         joint = self._outcome.distinct
+        if not self._outcome.options.plain:
+            return joint
         is_original = original_moments(self._outcome.given)[joint.moments] == joint.moments
-        if not self._outcome.options.plain or is_original.all():
+        if is_original.all():
             return joint
         kept = np.unique(joint.corners.instants[is_original])
         corners = joint.corners.of_instants(kept)

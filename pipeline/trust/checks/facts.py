@@ -43,6 +43,8 @@ class Facts:
     coverage: Coverage
     rival: Rival | None
     """Where the user named the model."""
+    poses: int
+    """How many different ones the views show."""
     is_backed: bool = False
     """Whether a camera of its rig has a focal length that is sure, and so gives the boards' distances."""
 

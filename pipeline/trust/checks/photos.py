@@ -8,7 +8,6 @@ import numpy as np
 
 from ....detection import Finding
 from ....detection.observations import Severity
-from ...selection.repeats import find_originals
 from .facts import Facts
 
 # With fewer, no view can be checked against the others.
@@ -21,8 +20,7 @@ _SHARP_PIXELS, _SHARP_SHARE, _SHARP_RATIO = 2.0, 2.5e-3, 2.5
 
 
 def count(facts: Facts) -> Iterator[Finding]:
-    used = len(facts.everything.corners)
-    poses = len(np.unique(find_originals(facts.everything.corners)))
+    used, poses = len(facts.everything.corners), facts.poses
     if poses < used:
         shown = "one pose" if poses == 1 else f"{poses} different poses"
         cause = f"The {used} views show only {shown}, and count as that many."
