@@ -86,6 +86,17 @@ def test_a_cropped_boards_shift_is_settled(cameras):
     assert_true_places(result, PAIR, within=1)
 
 
+def test_a_camera_that_never_sees_the_boards_first_corner_is_placed_by_the_boards_planes():
+    def cropped(_, view):
+        kept = (view.board_points[:, :2] >= (100, 50)).all(axis=1)
+        points = view.board_points[kept] - (100, 50, 0)
+        return replace(view, board_points=points, pixels=view.pixels[kept], anchored=False)
+
+    result = plain(changed(observe(PAIR, free_poses(PAIR, 24), least=0.95), "right", cropped))
+    assert not any(instant.apart for instant in result.instants)
+    assert_true_places(result, PAIR, within=1)
+
+
 def test_a_camera_that_is_rolled_is_not_taken_for_a_turned_numbering():
     rolled = pair(degrees=(0, 0, 170))
     result = plain(observe(rolled, POSES))
