@@ -1,4 +1,4 @@
-"""The cameras' own findings as the rig tells them: one for each cause, with the cameras named."""
+"""The cameras' own findings as the rig tells them, with the cameras named and nothing said twice."""
 
 from __future__ import annotations
 
@@ -20,15 +20,14 @@ def of_cameras(cameras: Mapping[str, Assessment]) -> Iterator[Finding]:
         for finding in assessment.findings:
             alike[finding.code, finding.severity][finding.message].append(name)
     for (code, severity), holders in alike.items():
-        yield Finding(code, next(iter(holders)) if code in _OF_THE_BOARD else _joined(holders), severity)
+        messages = [next(iter(holders))] if code in _OF_THE_BOARD else _named(holders)
+        yield from (Finding(code, message, severity) for message in messages)
 
 
-def _joined(holders: Mapping[str, list[str]]) -> str:
-    """Each message after its cameras' names. A last sentence that all share, the remedy, comes once."""
-    sentences = [re.split(r"(?<=\.) (?=[A-Z])", message) for message in holders]
-    remedy = (
-        sentences[0][-1:] if all(len(own) > 1 and own[-1] == sentences[0][-1] for own in sentences) else []
-    )
-    causes = [" ".join(own[: len(own) - len(remedy)]) for own in sentences]
-    named = [f"{', '.join(names)}: {cause}" for names, cause in zip(holders.values(), causes, strict=True)]
-    return " ".join([*named, *remedy])
+def _named(holders: Mapping[str, list[str]]) -> list[str]:
+    """Each message after its cameras' names. Those that all end in the same remedy become one."""
+    named = [f"{', '.join(names)}: {message}" for message, names in holders.items()]
+    remedy = " " + re.split(r"(?<=\.) (?=[A-Z])", named[0])[-1]
+    if not all(message.endswith(remedy) for message in named):
+        return named
+    return [" ".join(message.removesuffix(remedy) for message in named) + remedy]

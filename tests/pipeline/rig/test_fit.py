@@ -269,3 +269,10 @@ def test_a_known_lens_brings_its_own_deviations():
     lenses = {name: calibrate(own, model="radial:4", plain=True) for name, own in earlier.items()}
     assert largest_score(fit(SEEN, plain=True, lenses=lenses)) < 3.5
     assert largest_score(fit(SEEN, plain=True, lenses={name: own.camera for name, own in lenses.items()})) > 6
+
+
+def test_the_cameras_findings_are_told_once_under_their_names():
+    result = fit(observe(PAIR, POSES[:5], least=0.2), plain=True)
+    assert finding(result, "few_views").message.startswith("left, right: Only 5 views")
+    uncovered = [told.message for told in result.findings if told.code == "uncovered"]
+    assert [message.partition(":")[0] for message in uncovered] == ["left", "right"]
