@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import abstractmethod
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self, cast
+from typing import Any, Self, cast
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from ....distortion.arrays import Array, chain
 from ....distortion.camera import INTRINSICS
 from ....distortion.field import Field
 from ....distortion.models.model import Model
+from ....distortion.models.registry import find_model
 from .base import Block, Scope, Sight, Slopes, SparseSlopes, Stage, Traced, through, unchanged
 
 SENSOR, DISTORTION, FIELD_BLOCK = "sensor", "distortion", "field"
@@ -116,6 +117,14 @@ class Distortion(Block):
     @classmethod
     def neutral(cls, model: Model) -> Distortion:
         return cls(model=model, values=np.array(model.warp.neutral))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A model travels to a worker by its name, since a user's function need not be one that pickles."""
+        knots = self.model.knots
+        return vars(self) | {"model": (self.model.name, None if knots is None else float(knots[-1]))}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, model=find_model(*state["model"]))
 
     def promoted(self, model: Model) -> Distortion:
         """The same distortion, written in a model that contains its own."""

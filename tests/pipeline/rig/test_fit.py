@@ -1,6 +1,7 @@
 """The joint fit against a known rig, and against OpenCV's."""
 
 import pickle
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import cv2
@@ -9,6 +10,8 @@ import pytest
 from rendered_rig import transform
 from rig_scenes import BOARD, LENSES, changed, free_poses, observe, pair, standard_scores, true_mount, waved
 
+from lenswright.distortion import register
+from lenswright.distortion.models import registry
 from lenswright.pipeline import CalibrationError, FileError, calibrate, calibrate_rig
 from lenswright.pipeline.result import Calibration
 
@@ -276,3 +279,18 @@ def test_the_cameras_findings_are_told_once_under_their_names():
     assert finding(result, "few_views").message.startswith("left, right: Only 5 views")
     uncovered = [told.message for told in result.findings if told.code == "uncovered"]
     assert [message.partition(":")[0] for message in uncovered] == ["left", "right"]
+
+
+@pytest.mark.parametrize("model", ["radial:nameless", "piecewise:6x2"])
+def test_any_model_can_be_sent_to_a_worker(monkeypatch, model):
+    class Pickling(ThreadPoolExecutor):
+        def submit(self, task, *arguments):
+            return super().submit(lambda: pickle.loads(pickle.dumps(task(*arguments))))
+
+    monkeypatch.setattr(registry, "_functions", dict(registry._functions))
+    register("nameless", start=[0.0, 0.0])(lambda r, k: 1 + k[0] * r**2 + k[1] * r**4)
+    with Pickling(1) as pool:
+        assert (
+            fit(SEEN, model=model, plain=True, executor=pool).cameras
+            == fit(SEEN, model=model, plain=True).cameras
+        )
