@@ -15,6 +15,7 @@ import typer
 from . import input_options as options
 from .calibrate import calibrate
 from .camera_options import parse_size
+from .processes import prepare_for_threads
 from .terminal import fail, note, warn
 
 if TYPE_CHECKING:
@@ -56,6 +57,7 @@ def capture(
     origin = parse_source(source)
     check_file(output / "calibration.json")
     check_folder(output / FOLDER)
+    prepare_for_threads()
     album = Album(output, target)
     finish = partial(_calibrated, album, output, board, square, gap)
     try:

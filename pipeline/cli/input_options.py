@@ -103,7 +103,7 @@ def observations_for(
 ) -> Observations:
     """Check the options and the outputs, and only then start on the photos.
 
-    The modules that are named in `meanwhile` are imported while the photos are searched.
+    The modules that are named in `meanwhile` are imported while worker processes search the photos.
     """
     from ...detection import detect
     from ...detection.inputs.paths import expand_inputs
@@ -116,10 +116,13 @@ def observations_for(
     search = partial(
         detect, inputs, board=board, square=square, gap=gap, detector=detector.value, image_size=size
     )
-    with processes(jobs) as pool, importing(*meanwhile), progress_bar("Finding corners") as progress:
-        if pool and not (files.photos or files.videos):
-            return pool.submit(search).result()
-        return search(jobs=jobs or default_jobs(), executor=pool, progress=progress)
+    with processes(jobs) as pool, progress_bar("Finding corners") as progress:
+        if pool is None:
+            return search(jobs=jobs, progress=progress)
+        with importing(*meanwhile):
+            if not (files.photos or files.videos):
+                return pool.submit(search).result()
+            return search(jobs=jobs or default_jobs(), executor=pool, progress=progress)
 
 
 def looked_at_again(

@@ -38,6 +38,17 @@ def claim_process() -> None:
         _tune_memory()
 
 
+def prepare_for_threads() -> None:
+    """For a command that starts threads of its own. It forks no workers, and finds BLAS beforehand."""
+    global _may_fork
+    _may_fork = False
+    from ..solver.threads import numerics
+
+    import_module("scipy.linalg")
+    with numerics():
+        pass
+
+
 def _tune_memory() -> None:
     """By default a tenth of the time goes to handing NumPy's temporaries back to the system, and to
     searching the modules' objects for cycles, the last time at exit."""
@@ -75,7 +86,10 @@ def processes(jobs: int | None) -> Iterator[Executor | None]:
 
 @contextmanager
 def importing(*modules: str) -> Iterator[None]:
-    """Loads these meanwhile, for a block that mostly waits for workers."""
+    """Loads these meanwhile, for a block that leaves all its work to worker processes.
+
+    The block must not limit BLAS's threads. Looking for that library while another is loaded deadlocks.
+    """
 
     def load() -> None:
         # The import proper meets the same error, and tells it.

@@ -2,6 +2,7 @@
 
 from dataclasses import asdict
 from enum import StrEnum
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
@@ -9,7 +10,7 @@ import typer
 
 from . import effect_options as effects
 from . import input_options as options
-from .processes import importing, processes
+from .processes import processes
 from .terminal import progress_bar, say, say_json, text_width, warn
 
 
@@ -69,8 +70,10 @@ def rig(
     lenses, file = checked_lenses(_lenses(lens or [])), output / "rig.json"
     size = options.check_before_reading([file], board, square, gap, image_size)
     protect_inputs([file], rig_input_files(cameras))
-    later = [] if no_plots else ["..drawing.rig_figures"]
-    with processes(jobs) as pool, importing(*later), progress_bar("Finding corners") as progress:
+    if not no_plots:
+        # Before the workers are forked, so that each need not import matplotlib.
+        import_module("..drawing.rig_figures", __package__)
+    with processes(jobs) as pool, progress_bar("Finding corners") as progress:
         observations = observe_rig(
             cameras,
             fit,

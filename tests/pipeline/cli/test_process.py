@@ -57,7 +57,9 @@ def test_worker_processes_give_the_result_of_one(samples, tmp_path):
     for jobs in ("1", "2"):
         arguments = ["calibrate", *photos, "--no-plots", "--json", "--jobs", jobs, "-o", tmp_path / jobs]
         results.append(
-            subprocess.run([sys.executable, "-c", MAIN, *arguments], capture_output=True, check=True)
+            subprocess.run(
+                [sys.executable, "-c", MAIN, *arguments], capture_output=True, check=True, timeout=120
+            )
         )
     assert results[0].stdout == results[1].stdout
 
@@ -127,3 +129,17 @@ def test_undistorting_does_not_wait_for_scipy(samples, tmp_path):
     done = subprocess.run([sys.executable, "-c", watch + MAIN, *arguments], capture_output=True, check=True)
     assert b"cv2" in done.stdout.split()
     assert not {b"scipy", b"matplotlib"} & set(done.stdout.split())
+
+
+@pytest.mark.parametrize("jobs", ["1", "2"])
+def test_blas_is_never_looked_for_while_another_thread_imports(samples, tmp_path, jobs):
+    """The two would deadlock, though only now and then."""
+    watch = (
+        "import threading, threadpoolctl; find = threadpoolctl.ThreadpoolController; "
+        "threadpoolctl.ThreadpoolController = lambda: print('finding', threading.enumerate()) or find(); "
+    )
+    photos = sorted(samples.glob("*.jpg"))[:3]
+    arguments = ["calibrate", *photos, "--plain", "--no-plots", "--jobs", jobs, "-o", tmp_path]
+    done = subprocess.run([sys.executable, "-c", watch + MAIN, *arguments], capture_output=True, timeout=120)
+    assert b"finding" in done.stdout
+    assert b"(load)" not in done.stdout
