@@ -52,6 +52,8 @@ def lens_blocks(state: State) -> list[Block]:
 def image_rays(state: State, corners: Corners, rays: Array) -> tuple[Array, Array, Array]:
     """Pixels of (3, n) rays, with their slopes: (2, shared values, n), and (2, 3, n) against the rays."""
     sight, shared = next(state.sights(corners)), state.layout.shared
+    # On strided rows, the last digit of NumPy 1's arctan2 depends on where they lie in memory.
+    rays = np.ascontiguousarray(rays)
     pixels, slopes, by_ray = differentiate(lens_blocks(state), rays, sight, to_input=True)
     by_shared = np.zeros((2, shared.size, rays.shape[1]))
     for name, found in slopes.items():
