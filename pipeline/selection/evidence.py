@@ -15,7 +15,7 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from ...distortion.arrays import Array
-from ..solver.algebra import cholesky, inverse_roots, square
+from ..solver.algebra import cholesky, inverse_roots, log_determinant, square
 from ..solver.blocks.base import Key
 from ..solver.corners import Corners
 from ..solver.layout import Section
@@ -160,10 +160,8 @@ class Posterior:
 
         # Occam's factor: how much narrower the corners make the priors.
         has_prior = self._precision > 0
-        narrowing = 2 * np.log(self._factor.diagonal()).sum() - np.log(self._precision[has_prior]).sum()
-        narrowing -= (
-            2 * np.log(self._roots.diagonal(axis1=1, axis2=2)).sum() + np.log(self._own_precision).sum()
-        )
+        narrowing = log_determinant(self._factor) - np.log(self._precision[has_prior]).sum()
+        narrowing -= log_determinant(self._roots) + np.log(self._own_precision).sum()
         oddness = sum(2 * np.log(scales).sum() for scales in beliefs.scales.values())
         by_noise = 2 * np.log(noise) * (model.freedom - (~has_prior).sum())
         self.score = float(self._cost / noise**2 + narrowing + _TAILS * oddness + by_noise)
@@ -176,9 +174,7 @@ class Posterior:
         Unlike `score`, it does not change with the units in which those are measured.
         """
         certain = self.shared.columns(self.model.certain)
-        return self.score - 2 * float(
-            np.log(cholesky(square(self._factor.T @ self._factor, certain)).diagonal()).sum()
-        )
+        return self.score - log_determinant(cholesky(square(self._factor.T @ self._factor, certain)))
 
     def deviations(self, key: Key) -> Array:
         """Of a shared block's values."""
@@ -213,7 +209,7 @@ class Posterior:
         rows = self._inverse_factor[own, own.start :]
         factor = cholesky(rows @ rows.T * (self.beliefs.noise / spread) ** 2)
         distance = lapack.dtrtrs(factor, self._values[own] / spread, trans=1)[0]
-        return float(distance @ distance + 2 * np.log(factor.diagonal()).sum())
+        return float(distance @ distance + log_determinant(factor))
 
     @cached_property
     def _inverse_factor(self) -> Array:

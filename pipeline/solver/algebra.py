@@ -80,6 +80,12 @@ def inverse_roots(matrices: Array) -> Array:
     return np.array([lapack.dtrtri(factor, lower=True)[0] for factor in factors])
 
 
+def log_determinant(factors: Array) -> float:
+    """Of the matrix with this Cholesky factor, or summed over a stack of them."""
+    # Without the copy, NumPy 1's last digit would depend on where the diagonal lies in memory.
+    return 2 * float(np.log(factors.diagonal(axis1=-2, axis2=-1).copy()).sum())
+
+
 def square(matrix: Array, rows: Indices) -> Array:
     """The part of a matrix, or of a stack of them, in these rows and the same columns."""
     return matrix.take(rows, axis=-2).take(rows, axis=-1)
