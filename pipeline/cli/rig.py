@@ -73,21 +73,21 @@ def rig(
     if not no_plots:
         # Before the workers are forked, so that each need not import matplotlib.
         import_module("..drawing.rig_figures", __package__)
-    with processes(jobs) as pool, progress_bar("Finding corners") as progress:
-        observations = observe_rig(
-            cameras,
-            fit,
-            split=split and split.value,
-            board=board,
-            square=square,
-            gap=gap,
-            detector=detector.value,
-            image_size=size,
-            jobs=jobs or default_jobs(),
-            executor=pool,
-            progress=progress,
-        )
     with processes(jobs) as pool:
+        with progress_bar("Finding corners") as progress:
+            observations = observe_rig(
+                cameras,
+                fit,
+                split=split and split.value,
+                board=board,
+                square=square,
+                gap=gap,
+                detector=detector.value,
+                image_size=size,
+                jobs=jobs or default_jobs(),
+                executor=pool,
+                progress=progress,
+            )
         with progress_bar("Fitting"):
             result = calibrate_rig(observations, lenses=lenses, executor=pool, **asdict(fit))
             summary = rig_summary(result)

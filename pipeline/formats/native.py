@@ -70,15 +70,20 @@ def _camera(camera: Camera) -> dict[str, Any]:
     }
 
 
+def pose_entry(rotation: object, translation: object) -> dict[str, Any] | None:
+    if rotation is None or translation is None:
+        return None
+    return {"rotation": rotation, "translation": translation}
+
+
 def _view_fit(view: ViewFit) -> dict[str, Any]:
-    posed = view.rotation is not None and view.translation is not None
     return {
         "name": view.name,
         "used": view.used,
         "corners": view.corners,
         "reason": view.reason,
         "rms": view.rms,
-        "pose": {"rotation": view.rotation, "translation": view.translation} if posed else None,
+        "pose": pose_entry(view.rotation, view.translation),
     }
 
 

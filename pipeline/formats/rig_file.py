@@ -8,7 +8,7 @@ from typing import Any
 
 from ..rig.record import InstantFit, RigRecord
 from ..version import __version__
-from .native import as_json, calibration_entries
+from .native import as_json, calibration_entries, pose_entry
 
 FORMAT_VERSION = 1
 RIG_FILE = "rig.json"
@@ -44,12 +44,11 @@ def _camera(record: RigRecord, name: str, folder: Path | None) -> dict[str, Any]
 
 
 def _instant(instant: InstantFit) -> dict[str, Any]:
-    posed = instant.rotation is not None and instant.translation is not None
     return {
         "name": instant.name,
         "cameras": instant.cameras,
         "apart": instant.apart,
         "views": instant.views,
         "disagreement": instant.disagreement,
-        "pose": {"rotation": instant.rotation, "translation": instant.translation} if posed else None,
+        "pose": pose_entry(instant.rotation, instant.translation),
     }

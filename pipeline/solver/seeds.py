@@ -9,7 +9,7 @@ import numpy as np
 from ...distortion.arrays import Array
 from ...distortion.models.model import Model
 from ..options import FitOptions
-from .blocks.base import Stage
+from .blocks.base import Block, Stage
 from .blocks.board import stretch
 from .blocks.lens import CX, Distortion, Sensor
 from .blocks.poses import BoardPoses
@@ -35,8 +35,12 @@ def neutral_lens(model: Model, intrinsics: Array, options: FitOptions) -> State:
     sensor = Sensor(values=np.append(intrinsics, [0.0] * options.skew))
     if (ratio := options.fixed_pixel_aspect) is not None:
         sensor = sensor.with_aspect(ratio)
-    cells = () if options.cell_aspect is None else (stretch(options.cell_aspect).frozen(),)
-    return State((sensor, Distortion.neutral(model), *cells))
+    return State((sensor, Distortion.neutral(model), *known_cells(options)))
+
+
+def known_cells(options: FitOptions) -> list[Block]:
+    """The board's stretch, held, if the user stated it."""
+    return [] if options.cell_aspect is None else [stretch(options.cell_aspect).frozen()]
 
 
 def centred(corners: Corners, focal: float) -> Array:

@@ -20,12 +20,11 @@ from ...selection.recipe import ANY_WIDTH
 from ...selection.screening import FEWEST_VIEWS, reweighted
 from ...selection.survey import offers_for
 from ...solver.blocks.base import Scope
-from ...solver.blocks.board import stretch
 from ...solver.blocks.lens import FIELD_BLOCK, CorrectionField, Distortion, Sensor
 from ...solver.blocks.poses import BoardPoses, homogeneous
 from ...solver.corners import Corners
 from ...solver.ladder import Ladder
-from ...solver.seeds import posed
+from ...solver.seeds import known_cells, posed
 from ...solver.state import State
 from ..linking.sightings import Solo
 from ..naming import naming
@@ -109,8 +108,7 @@ def _with_known_lens(given: Given, lens: Camera, options: FitOptions) -> Alone:
 
 
 def _posed_with(corners: Corners, lens: Camera, options: FitOptions) -> State:
-    cells = () if options.cell_aspect is None else (stretch(options.cell_aspect).frozen(),)
-    return posed(corners, held_lens(lens).having(*cells), robust=not options.plain)
+    return posed(corners, held_lens(lens).having(*known_cells(options)), robust=not options.plain)
 
 
 def _solo(given: Given, corners: Corners, state: State) -> Solo:

@@ -14,9 +14,10 @@ from ...options import FitOptions
 from ...selection.survey import refitted
 from ...selection.weighing import weigh
 from ...solver.blocks.base import Block
-from ...solver.blocks.board import STRETCH, stretch
+from ...solver.blocks.board import STRETCH
 from ...solver.corners import side_by_side
 from ...solver.runs import Indices, Mask
+from ...solver.seeds import known_cells
 from ..linking.agreement import Links, close_links, measure_gaps, rough_links
 from ..linking.consensus import find_offsets, place_cameras
 from ..linking.knocks import Knock, find_knock
@@ -82,10 +83,8 @@ class Assembly:
         return join(solos, links, self._cells(solos))
 
     def _cells(self, solos: Sequence[Solo]) -> list[Block]:
-        if self._options.cell_aspect is not None:
-            return [stretch(self._options.cell_aspect).frozen()]
-        if self._options.plain:
-            return []
+        if self._options.cell_aspect is not None or self._options.plain:
+            return known_cells(self._options)
         found = [block.values[0] if (block := solo.state.find(STRETCH)) else 0.0 for solo in solos]
         return [replace(free_stretch(), values=np.median(found, keepdims=True))]
 

@@ -21,13 +21,13 @@ def original_moments(given: Sequence[Given]) -> Indices:
     for index, camera in enumerate(given):
         originals = find_originals(camera.corners)
         stand_ins = np.where(distinct_views(originals), np.arange(len(originals)), originals)
-        poses[camera.moments[camera.corners.inputs], index] = stand_ins
+        poses[camera.view_moments, index] = stand_ins
     _, firsts, kinds = np.unique(poses, axis=0, return_index=True, return_inverse=True)
     return np.asarray(firsts[kinds.ravel()])
 
 
 def without_copies(camera: Given, originals: Indices) -> Given:
-    moments = camera.moments[camera.corners.inputs]
+    moments = camera.view_moments
     return replace(camera, corners=camera.corners.of_instants(originals[moments] == moments))
 
 
@@ -40,7 +40,7 @@ def with_copies(
         view_of = np.full(len(originals), -1)
         own = np.flatnonzero(distinct.corners.cameras == index)
         view_of[distinct.moments[own]] = own
-        views = view_of[originals[camera.moments[camera.corners.inputs]]]
+        views = view_of[originals[camera.view_moments]]
         used, views = camera.corners.of_instants(views >= 0), views[views >= 0]
         is_turned = np.isin(distinct.corners.inputs[views], upside_down[index])
         parts.append(turned_over(used, tuple(used.inputs[is_turned].tolist())))

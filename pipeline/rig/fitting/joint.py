@@ -58,8 +58,8 @@ class Joint:
 
 def join(solos: Sequence[Solo], links: Links, board: Sequence[Block]) -> Joint:
     """With each camera's lens and these faults of the board. Effects of single views are left behind."""
-    moments = np.concatenate([solo.moments for solo in solos])
     views = side_by_side([solo.corners for solo in solos], [solo.moments for solo in solos])
+    moments = views.instants
     leaders = np.where(links.apart, np.arange(len(views)), links.leaders)
     # Instants stand in the order of their moments.
     _, first_views, instants = np.unique(

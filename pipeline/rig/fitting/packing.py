@@ -36,6 +36,11 @@ class Given:
     deviations: Mapping[str, float]
     """Of that lens's values, where its calibration states them."""
 
+    @property
+    def view_moments(self) -> Indices:
+        """Those of the views in `corners`."""
+        return self.moments[self.corners.inputs]
+
 
 def given_cameras(observations: RigObservations, lenses: Mapping[str, Calibration]) -> list[Given]:
     given = []
@@ -51,7 +56,7 @@ def given_cameras(observations: RigObservations, lenses: Mapping[str, Calibratio
         given.append(Given(name, corners, moments, reasons, known.camera if known else None, deviations))
     _refuse_twins(given)
     # A camera that nothing links is told before any lens is fitted.
-    moments_seen = [camera.moments[camera.corners.inputs] for camera in given]
+    moments_seen = [camera.view_moments for camera in given]
     cameras = np.repeat(np.arange(len(given)), [len(seen) for seen in moments_seen])
     strongest_links(shared_counts(cameras, np.concatenate(moments_seen), len(given)), [*observations.cameras])
     framed = in_one_frame([camera.corners for camera in given])

@@ -61,6 +61,6 @@ def _stand_ins(rig: RigOutcome, camera: int) -> Indices:
     assert rig.originals is not None
     inputs, stand_ins = given.corners.inputs, np.full(len(given.moments), -1)
     input_at = np.zeros(len(rig.originals), np.intp)
-    input_at[given.moments[inputs]] = inputs
-    stand_ins[inputs] = input_at[rig.originals[given.moments[inputs]]]
+    input_at[given.view_moments] = inputs
+    stand_ins[inputs] = input_at[rig.originals[given.view_moments]]
     return stand_ins

@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 
 from ....detection.rig_observations import RigObservations
 from ....distortion.arrays import Array
-from ...solver.blocks.poses import inverted
+from ...solver.blocks.poses import homogeneous, inverted
 from ..fitting.recipe import RigOutcome
 from ..linking.agreement import Gaps, Links, close_links, measure_gaps, rough_links
 from ..linking.sightings import Sightings
@@ -62,8 +62,7 @@ def moment_names(observations: RigObservations, outcome: RigOutcome) -> dict[int
 
 def instant_fits(outcome: RigOutcome, names: dict[int, str], agreement: Agreement) -> tuple[InstantFit, ...]:
     joint, frame = outcome.joint, outcome.joint.corners.frame
-    given_from_solver = np.eye(4)
-    given_from_solver[:3, :3], given_from_solver[:3, 3] = frame.axes, frame.origin
+    given_from_solver = homogeneous(frame.axes, frame.origin)
     poses = joint.state.poses.matrices
     poses[:, :3, 3] *= frame.size
     poses = poses @ inverted(given_from_solver)

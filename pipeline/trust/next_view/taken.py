@@ -11,7 +11,7 @@ from scipy.spatial.transform import Rotation
 from ....detection import View
 from ....distortion.arrays import Array
 from ...record import ViewFit
-from ...solver.corners import BoardFrame, Corners, pack
+from ...solver.corners import BoardFrame, Corners, pack, spread
 from .forecast import Placed
 
 # This many corners stand for a view, and this many views for a long video.
@@ -34,7 +34,7 @@ class Taken:
 
 def gather(views: Sequence[View], fits: Sequence[ViewFit], image_size: tuple[int, int]) -> Taken:
     """For views that all have a pose."""
-    chosen = np.linspace(0, len(views) - 1, min(len(views), _MOST_VIEWS)).round().astype(np.intp)
+    chosen = spread(len(views), _MOST_VIEWS)
     corners = pack([views[index] for index in chosen], [image_size], chosen)
     fits, frame = [fits[index] for index in chosen], corners.frame
 
