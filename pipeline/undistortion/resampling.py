@@ -101,7 +101,15 @@ class Undistorter:
         # A black border would bleed into the outermost valid pixels through the wider kernels.
         wide = self.interpolation in (cv2.INTER_CUBIC, cv2.INTER_LANCZOS4)
         border = cv2.BORDER_REPLICATE if wide else cv2.BORDER_CONSTANT
+        # OpenCV's vector code interpolates four bytes a pixel in little over half the time of three.
+        is_widened = (
+            self.interpolation == cv2.INTER_LINEAR and source.dtype == np.uint8 and source.shape[2:] == (3,)
+        )
+        if is_widened:
+            source = cv2.cvtColor(source, cv2.COLOR_BGR2BGRA)
         result = cv2.remap(source, map_x, map_y, self.interpolation, borderMode=border)
+        if is_widened:
+            result = cv2.cvtColor(result, cv2.COLOR_BGRA2BGR)
         if wide:
             cv2.bitwise_xor(result, result, dst=result, mask=masked)
         return result if native else np.rint(result).astype(pixels.dtype)

@@ -1,4 +1,4 @@
-"""Adds tags to an encoded PNG or TIFF.
+"""Adds tags to an encoded JPEG, PNG or TIFF.
 
 OpenCV writes none; Pillow no deep colour, nor EXIF in a packed TIFF.
 """
@@ -11,10 +11,18 @@ import zlib
 from PIL import ExifTags
 from PIL.TiffImagePlugin import ImageFileDirectory_v2
 
-from ....detection.inputs.photos.metadata import DESCRIPTIVE_TAGS, XMP_KEYWORD, Metadata, Tags
+from ....detection.inputs.photos.metadata import DESCRIPTIVE_TAGS, XMP_KEYWORD, XMP_SEGMENT, Metadata, Tags
 
 EXIF_HEADER = b"Exif\0\0"
+MAX_JPEG_SEGMENT_BYTES = 65_533
 
+_APP1, _APP2 = b"\xff\xe1", b"\xff\xe2"
+_PROFILE_HEADER = b"ICC_PROFILE\0"
+# After that header, a piece of a profile has a byte for its number and one for the count of pieces.
+_PROFILE_PIECE_BYTES = MAX_JPEG_SEGMENT_BYTES - len(_PROFILE_HEADER) - 2
+MAX_JPEG_PROFILE_BYTES = 255 * _PROFILE_PIECE_BYTES
+# The start marker and the JFIF segment, which must come first.
+_JPEG_HEADER_BYTES = 20
 # The signature and the IHDR chunk, which must come first.
 _PNG_HEADER_BYTES = 33
 _TIFF_HEADER = b"II*\0\x08\0\0\0"
@@ -25,6 +33,20 @@ def exif_block(metadata: Metadata) -> bytes:
     """EXIF as a TIFF file without an image. Empty if there are no tags."""
     tags = _with_subdirectories(metadata.main, metadata)
     return _TIFF_HEADER + _directory(tags, _TIFF_HEADER, len(_TIFF_HEADER)) if tags else b""
+
+
+def into_jpeg(jpeg: bytes, metadata: Metadata) -> bytes:
+    segments = []
+    if exif := exif_block(metadata):
+        segments.append(_segment(_APP1, EXIF_HEADER + exif))
+    if metadata.xmp:
+        segments += [_segment(_APP1, part) for part in (XMP_SEGMENT + metadata.xmp, *metadata.xmp_extension)]
+    if profile := metadata.profile:
+        starts = range(0, len(profile), _PROFILE_PIECE_BYTES)
+        for number, start in enumerate(starts, 1):
+            piece = profile[start : start + _PROFILE_PIECE_BYTES]
+            segments.append(_segment(_APP2, _PROFILE_HEADER + bytes([number, len(starts)]) + piece))
+    return b"".join([jpeg[:_JPEG_HEADER_BYTES], *segments, jpeg[_JPEG_HEADER_BYTES:]])
 
 
 def into_png(png: bytes, metadata: Metadata) -> bytes:
@@ -58,6 +80,11 @@ def into_tiff(tiff: bytes, metadata: Metadata) -> bytes:
     joined = [struct.pack(f"{order}H", len(entries)), *(entries[tag] for tag in sorted(entries))]
     new_start, no_next_directory = struct.pack(f"{order}I", len(tiff) + len(added)), bytes(4)
     return b"".join([tiff[:4], new_start, tiff[8:], added, *joined, no_next_directory])
+
+
+def _segment(marker: bytes, content: bytes) -> bytes:
+    # The length counts its own two bytes.
+    return marker + struct.pack(">H", len(content) + 2) + content
 
 
 def _chunk(kind: bytes, content: bytes) -> bytes:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-import struct
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,7 +14,15 @@ from PIL import ExifTags, Image
 from ....detection.inputs.photos.metadata import XMP_SEGMENT, Metadata
 from ....detection.inputs.photos.photo import Pixels
 from ...errors import FileError
-from .embedding import EXIF_HEADER, exif_block, into_png, into_tiff
+from .embedding import (
+    EXIF_HEADER,
+    MAX_JPEG_PROFILE_BYTES,
+    MAX_JPEG_SEGMENT_BYTES,
+    exif_block,
+    into_jpeg,
+    into_png,
+    into_tiff,
+)
 
 FORMATS = {
     **dict.fromkeys((".jpg", ".jpeg", ".jpe", ".jfif"), "JPEG"),
@@ -35,15 +42,16 @@ _HOLDS = {
     "WEBP": ((8,), (3, 4)),
     "BMP": ((8,), (1, 3)),
 }
-_OPTIONS: dict[str, dict[str, Any]] = {
-    "JPEG": {"quality": 95, "subsampling": 0},
+_JPEG_OPTIONS = (
+    *(cv2.IMWRITE_JPEG_QUALITY, 95),
+    *(cv2.IMWRITE_JPEG_SAMPLING_FACTOR, cv2.IMWRITE_JPEG_SAMPLING_FACTOR_444),
+)
+_PILLOW_OPTIONS: dict[str, dict[str, Any]] = {
     "PNG": {"compress_level": 2},
     "TIFF": {"compression": "tiff_adobe_deflate"},
     "WEBP": {"lossless": True, "method": 0},
 }
 _MAX_WEBP_SIDE = 16383
-_MAX_JPEG_SEGMENT_BYTES = 65_533
-_APP1 = b"\xff\xe1"
 
 
 def check_fits(pixels: Pixels, size: tuple[int, int], kind: str, target: Path) -> None:
@@ -58,10 +66,13 @@ def check_fits(pixels: Pixels, size: tuple[int, int], kind: str, target: Path) -
 
 def cut_to_fit(metadata: Metadata, kind: str) -> tuple[Metadata, list[str]]:
     """The tags that the format has room for, and the names of the others."""
-    lost = []
     if kind != "JPEG":
         return metadata, ["extended XMP"] if metadata.xmp_extension else []
-    if len(XMP_SEGMENT + metadata.xmp) > _MAX_JPEG_SEGMENT_BYTES:
+    lost = []
+    if len(metadata.profile or b"") > MAX_JPEG_PROFILE_BYTES:
+        metadata = replace(metadata, profile=None)
+        lost.append("colour profile")
+    if len(XMP_SEGMENT + metadata.xmp) > MAX_JPEG_SEGMENT_BYTES:
         metadata = replace(metadata, xmp=b"")
         lost.append("XMP")
     if _exif_is_too_long(metadata) and ExifTags.Base.MakerNote in metadata.exposure:
@@ -78,26 +89,24 @@ def cut_to_fit(metadata: Metadata, kind: str) -> tuple[Metadata, list[str]]:
 def encoded(pixels: Pixels, metadata: Metadata, kind: str) -> bytes:
     if kind in UNTAGGED_FORMATS:
         return _by_opencv(pixels, kind)
+    if kind == "JPEG":
+        # Pillow gives the same bytes, but stops all other threads while it encodes into memory.
+        return into_jpeg(_by_opencv(pixels, kind, *_JPEG_OPTIONS), metadata)
     if kind in ("PNG", "TIFF"):
         is_deep_colour = pixels.dtype != np.uint8 and pixels.ndim == 3
         bare = _by_opencv(pixels, kind) if is_deep_colour else _by_pillow(pixels, metadata, kind)
         return (into_png if kind == "PNG" else into_tiff)(bare, metadata)
     exif = exif_block(metadata)
     tags = {"icc_profile": metadata.profile, "exif": exif and EXIF_HEADER + exif}
-    if kind == "WEBP":
-        return _by_pillow(pixels, metadata, kind, xmp=metadata.xmp, **tags)
-    # Pillow takes XMP for a JPEG only from version 11.
-    segments = [XMP_SEGMENT + metadata.xmp, *metadata.xmp_extension] if metadata.xmp else []
-    extra = b"".join(_APP1 + struct.pack(">H", len(segment) + 2) + segment for segment in segments)
-    return _by_pillow(pixels, metadata, kind, extra=extra, **tags)
+    return _by_pillow(pixels, metadata, kind, xmp=metadata.xmp, **tags)
 
 
 def _exif_is_too_long(metadata: Metadata) -> bool:
-    return len(EXIF_HEADER + exif_block(metadata)) > _MAX_JPEG_SEGMENT_BYTES
+    return len(EXIF_HEADER + exif_block(metadata)) > MAX_JPEG_SEGMENT_BYTES
 
 
-def _by_opencv(pixels: Pixels, kind: str) -> bytes:
-    return cv2.imencode(".pnm" if kind == "PPM" else f".{kind.lower()}", pixels)[1].tobytes()
+def _by_opencv(pixels: Pixels, kind: str, *options: int) -> bytes:
+    return cv2.imencode(".pnm" if kind == "PPM" else f".{kind.lower()}", pixels, options)[1].tobytes()
 
 
 def _by_pillow(pixels: Pixels, metadata: Metadata, kind: str, **tags: Any) -> bytes:
@@ -106,5 +115,5 @@ def _by_pillow(pixels: Pixels, metadata: Metadata, kind: str, **tags: Any) -> by
     image, content = Image.fromarray(pixels), io.BytesIO()
     if metadata.grey_with_alpha:
         image = image.convert("LA")
-    image.save(content, kind, **tags, **_OPTIONS[kind])
+    image.save(content, kind, **tags, **_PILLOW_OPTIONS[kind])
     return content.getvalue()

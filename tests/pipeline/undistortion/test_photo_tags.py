@@ -125,3 +125,17 @@ def test_a_tag_of_the_wrong_type_costs_no_other(run):
     Image.fromarray(PIXELS).save("a.jpg", exif=block)
     assert run("undistort", "lens.json", "a.jpg", "-o", "b.jpg").status == 0
     assert read_tags("b.jpg")[Tag.FocalLength] == 24
+
+
+def test_a_profile_of_several_segments_is_kept(run):
+    profile = PROFILE + np.random.default_rng(0).bytes(140_000)
+    Image.fromarray(PIXELS).save("a.jpg", icc_profile=profile)
+    assert run("undistort", "lens.json", "a.jpg", "-o", "b.jpg").err == ""
+    assert read_tags("b.jpg")["icc_profile"] == profile
+
+
+def test_a_jpeg_is_what_pillow_writes_at_quality_95_with_full_chroma(run):
+    Image.fromarray(PIXELS).save("a.png")
+    Image.fromarray(PIXELS).save("expected.jpg", quality=95, subsampling=0)
+    run("undistort", "pinhole.json", "a.png", "-o", "b.jpg")
+    np.testing.assert_array_equal(cv2.imread("b.jpg"), cv2.imread("expected.jpg"))
