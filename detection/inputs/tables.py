@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from ..errors import DetectionError, NoHeader
 from ..support.limits import check_count, check_lines
 from .numerals import decimal_marks, parse_number
+from .table_rows import PlainLines, SplitRows, plain_lines
 
 _DELIMITERS = ",;\t| "
 # Far more than a corner file has. They bound the search for a header in a file that is something else.
@@ -33,9 +34,9 @@ class Table:
 
     path: Path
     header: list[str]
-    rows: list[list[str]]
+    rows: SplitRows | PlainLines
     """Each as long as the header. Blank rows, comments, a row of units and repeats of the header are gone."""
-    lines: list[int]
+    lines: Sequence[int]
     """The line of the file on which each row starts."""
     notes: list[str]
     """Lines above the header, and comment lines below it."""
@@ -50,19 +51,17 @@ class Table:
         return keys.index(_key(column))
 
     def texts(self, column: str) -> list[str]:
-        index = self.index(column)
-        return [row[index] for row in self.rows]
+        return self.rows.column(self.index(column))
 
     def numbers(self, *columns: str) -> NDArray[np.float64]:
         """(rows, columns) finite values. A bad one is reported with its line."""
-        cells = [self.texts(column) for column in columns]
+        indices = [self.index(column) for column in columns]
         with suppress(ValueError):
-            plain = np.array([[float(cell) for cell in texts] for texts in cells]).T
-            # float() is quick, but it also takes "nan" and "1_0".
-            if np.isfinite(plain).all() and not any("_" in "".join(texts) for texts in cells):
+            if np.isfinite(plain := self.rows.floats(indices)).all():
                 return plain
+        cells = [self.rows.column(index) for index in indices]
         marks = decimal_marks(cell for texts in cells for cell in texts)
-        values = np.empty((len(self.rows), len(columns)))
+        values = np.empty((len(self.lines), len(columns)))
         for row, line in enumerate(self.lines):
             for index, texts in enumerate(cells):
                 try:
@@ -80,22 +79,28 @@ def parse_table(path: Path, text: str, columns: Sequence[str]) -> Table:
     check_lines(path, text, "rows")
     stream = io.StringIO(text)
     notes, delimiter, header = _find_header(path, stream, columns)
-    table = Table(path, header, [], [], notes)
-    for line, cells in _records(path, stream, delimiter, first_line=len(notes) + 2):
-        comment = cells[0].startswith(("#", "```")) and not any(cells[len(header) - 1 : len(header)])
-        if comment or (not table.rows and _is_units_row(cells)):
+    width, first_line = len(header), len(notes) + 2
+    plain = plain_lines(text[stream.tell() :], delimiter, header)
+    if plain and not _is_units_row([cell.strip() for cell in plain.lines[0].split(delimiter)]):
+        return Table(path, header, plain, range(first_line, first_line + len(plain.lines)), notes)
+    rows: list[list[str]] = []
+    lines = []
+    for line, cells in _records(path, stream, delimiter, first_line):
+        row = cells[:width] + [""] * (width - len(cells))
+        is_comment = row[0].startswith(("#", "```")) and not row[-1]
+        if is_comment or (not rows and _is_units_row(cells)):
             notes.append(" ".join(cells))
-        elif any(cells[len(header) :]):
+        elif any(cells[width:]):
             raise DetectionError(
-                f"{path}, line {line}: {len(cells)} values under {len(header)} column names. "
+                f"{path}, line {line}: {len(cells)} values under {width} column names. "
                 f"Put quotes around values that contain {delimiter!r}."
             )
-        elif cells[: len(header)] != header:
-            table.rows.append(cells[: len(header)] + [""] * (len(header) - len(cells)))
-            table.lines.append(line)
-    if not table.rows:
+        elif row != header:
+            rows.append(row)
+            lines.append(line)
+    if not rows:
         raise DetectionError(f"{path}: there are no rows under the header. Check that it was saved in full.")
-    return table
+    return Table(path, header, SplitRows(rows), lines, notes)
 
 
 def has_header(path: Path, text: str, columns: Sequence[str]) -> bool:
@@ -119,9 +124,8 @@ def _find_header(path: Path, stream: io.StringIO, columns: Sequence[str]) -> tup
     above: list[str] = []
     wanted = set(map(_key, columns))
     for line in islice(stream, _MAX_TITLE_LINES):
-        for delimiter in _DELIMITERS:
-            if len(line) > _MAX_NAME_LENGTH * _MAX_COLUMNS:
-                break
+        may_be_header = len(line) <= _MAX_NAME_LENGTH * _MAX_COLUMNS
+        for delimiter in _DELIMITERS if may_be_header else "":
             cells = next(csv.reader([line.rstrip("\n")], delimiter=delimiter, skipinitialspace=True), [])
             names = [cell.strip() for cell in cells]
             while names and not names[-1]:

@@ -13,6 +13,7 @@ import numpy as np
 
 from ...detection.errors import NoHeader
 from ...detection.inputs.corner_files.spreadsheet import stated_size
+from ...detection.inputs.table_rows import SplitRows
 from ...detection.inputs.tables import Table, parse_table
 from ...detection.inputs.text import read_text_with_warning
 from ...detection.support.limits import MAX_CORNERS, check_count
@@ -46,7 +47,8 @@ def undistort_table(undistorter: Undistorter, source: Path, target: Path) -> Ite
     text, (across, down) = io.StringIO(), map(table.index, columns)
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow([*map(_as_text, table.header), *added])
-    for row, (u, v), point in zip(table.rows, pixels.tolist(), ideal.tolist(), strict=True):
+    rows = zip(*map(table.rows.column, range(len(table.header))), strict=True)
+    for row, (u, v), point in zip(rows, pixels.tolist(), ideal.tolist(), strict=True):
         cells: list[str | float] = [*map(_as_text, row), *point]
         cells[across], cells[down] = u, v
         writer.writerow(cells)
@@ -68,18 +70,18 @@ def _parse(source: Path, text: str) -> tuple[Table, tuple[str, str]]:
 
 def _bare_table(source: Path, text: str) -> Table:
     check_count(str(source), text.count("\n"), MAX_CORNERS, "rows")
-    table = Table(source, list(_COLUMNS[0]), [], [], [])
+    rows, lines, notes = [], [], []
     for number, line in enumerate(text.split("\n"), 1):
         if _COMMENT.match(line):
-            table.notes.append(line)
+            notes.append(line)
         elif cells := _split(line):
             if len(cells) != 2:
                 raise FileError(
                     f"{source}, line {number}: {len(cells)} values for one point. Give two, as in 12.5,40"
                 )
-            table.rows.append(cells)
-            table.lines.append(number)
-    return table
+            rows.append(cells)
+            lines.append(number)
+    return Table(source, list(_COLUMNS[0]), SplitRows(rows), lines, notes)
 
 
 def _split(line: str) -> list[str]:

@@ -68,7 +68,10 @@ def read_corner_files(
             Finding("square_ignored", "The corner file has its own scale, so --square is unused.")
         )
     names = unique_names([view.name for view in views])
-    named = tuple(replace(view, name=name) for view, name in zip(views, names, strict=True))
+    named = tuple(
+        view if view.name == name else replace(view, name=name)
+        for view, name in zip(views, names, strict=True)
+    )
     return Observations(size, named, board.spec if board else None, unit if board else None, tuple(findings))
 
 
@@ -116,10 +119,11 @@ def _agreed_size(path: Path, sizes: dict[tuple[int, int], str]) -> tuple[int, in
 def _check_range(path: Path, views: list[View], size: tuple[int, int]) -> None:
     """Corners far outside the image mean a wrong size or a lost decimal mark."""
     slack = _SLACK * max(size)
+    highest = np.add(size, slack)
     for view in views:
-        outside = ((view.pixels < -slack) | (view.pixels > np.add(size, slack))).any(axis=1)
+        outside = (view.pixels < -slack) | (view.pixels > highest)
         if outside.any():
-            u, v = view.pixels[outside][0]
+            u, v = view.pixels[outside.any(axis=1)][0]
             raise DetectionError(
                 f"{path}: view {view.name!r} has a corner at ({u:g}, {v:g}), far outside the "
                 f"{size[0]}x{size[1]} image. Check the image size and the decimal marks."

@@ -43,24 +43,37 @@ def parse_csv(path: Path, text: str) -> tuple[list[View], tuple[int, int] | None
         values = table.numbers("X", "Y", "Z", "u", "v")
     else:
         values = np.insert(table.numbers("X", "Y", "u", "v"), 2, 0.0, axis=1)
-    rows: dict[str, list[int]] = {}
-    for row, label in enumerate(table.texts("view")):
-        if not label:
-            raise DetectionError(f"{path}, line {table.lines[row]}: the view has no name. Fill it in.")
-        rows.setdefault(label, []).append(row)
-    check_count(str(path), len(rows), MAX_VIEWS, "views")
-    views = []
-    for label, own in rows.items():
-        first: dict[tuple[float, ...], int] = {}
-        for row, point in zip(own, values[own, :3].tolist(), strict=True):
-            earlier = first.setdefault(tuple(point), row)
-            if earlier != row and (values[earlier] != values[row]).any():
-                raise DetectionError(
-                    f"{path}, line {table.lines[row]}: view {label!r} already has this board point on line "
-                    f"{table.lines[earlier]}. Give each photo its own name, or delete one of the rows."
-                )
-        views.append(_view(label, values[list(first.values())]))
-    return views, stated_size(path, table.notes)
+    labels = table.texts("view")
+    if not all(labels):
+        raise DetectionError(
+            f"{path}, line {table.lines[labels.index('')]}: the view has no name. Fill it in."
+        )
+    view_numbers = {label: number for number, label in enumerate(dict.fromkeys(labels))}
+    check_count(str(path), len(view_numbers), MAX_VIEWS, "views")
+    view_of_row = np.array([view_numbers[label] for label in labels])
+
+    rows = np.argsort(view_of_row, kind="stable")
+    firsts = _first_with_same_key(np.column_stack([view_of_row, values[:, :3]]))
+    contradicts_first = (values != values[firsts]).any(axis=1)
+    if contradicts_first.any():
+        row = rows[contradicts_first[rows]][0]
+        raise DetectionError(
+            f"{path}, line {table.lines[row]}: view {labels[row]!r} already has this board point on line "
+            f"{table.lines[firsts[row]]}. Give each photo its own name, or delete one of the rows."
+        )
+    kept = rows[firsts[rows] == rows]
+    starts = np.flatnonzero(np.diff(view_of_row[kept])) + 1
+    return list(map(_view, view_numbers, np.split(values[kept], starts))), stated_size(path, table.notes)
+
+
+def _first_with_same_key(keys: np.ndarray) -> np.ndarray:
+    """For each row of `keys`, the index of the first row that equals it, which may be itself."""
+    order = np.lexsort(keys.T[::-1])
+    starts_run = np.append(True, (keys[order[1:]] != keys[order[:-1]]).any(axis=1))
+    run = np.cumsum(starts_run) - 1
+    firsts = np.empty_like(order)
+    firsts[order] = order[starts_run][run]
+    return firsts
 
 
 def _view(label: str, values: np.ndarray) -> View:
