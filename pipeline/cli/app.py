@@ -12,6 +12,7 @@ from .capture import capture
 from .compare import compare
 from .detect import detect
 from .export import export
+from .format_help import CommandNamingFormats
 from .models import models
 from .plot import plot
 from .rectify import rectify
@@ -48,4 +49,4 @@ def _before_any_command(
 for command in (calibrate, rig, capture, detect, compare, plot, undistort, rectify, export, models, board):
     # Unless it is given, Click cuts the summary off at the end of the line.
     summary = (inspect.getdoc(command) or "").partition("\n\n")[0]
-    app.command(short_help=" ".join(summary.split()))(command)
+    app.command(cls=CommandNamingFormats, short_help=" ".join(summary.split()))(command)

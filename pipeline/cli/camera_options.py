@@ -25,7 +25,7 @@ class FramingName(StrEnum):
     full = "full"
 
 
-CalibrationFile = Annotated[Path, typer.Argument(metavar="CALIBRATION", help=format_help.of_calibration())]
+CalibrationFile = Annotated[Path, typer.Argument(metavar="CALIBRATION", help=format_help.CALIBRATION)]
 Framing = Annotated[
     FramingName,
     typer.Option(

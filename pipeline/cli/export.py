@@ -8,8 +8,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..formats.registry import find_rig_writer, find_writer, format_named, rig_writers, writers
-from ..formats.tool import CameraWriter, LensWriter, MapWriter, RigWriter
 from . import camera_options as options
 from . import format_help
 from .terminal import say, warn
@@ -17,6 +15,7 @@ from .terminal import say, warn
 if TYPE_CHECKING:
     from ...distortion import Rig
     from ..exporting.request import Request
+    from ..formats.tool import CameraWriter, MapWriter, RigWriter
     from ..result import Calibration
 
 
@@ -30,7 +29,7 @@ def export(
     calibration: options.CalibrationFile,
     format_name: Annotated[
         str,
-        typer.Option("--format", "-f", metavar="NAME", help=format_help.of_format()),
+        typer.Option("--format", "-f", metavar="NAME", help=format_help.FORMAT),
     ],
     output: Annotated[
         str, typer.Option("--output", "-o", metavar="PATH", help="File or folder to write to.")
@@ -40,12 +39,12 @@ def export(
     fov: options.Fov = None,
     direction: Annotated[
         Direction | None,
-        typer.Option(case_sensitive=False, help=format_help.of_direction()),
+        typer.Option(case_sensitive=False, help=format_help.DIRECTION),
     ] = None,
     model: Annotated[
         str | None, typer.Option(metavar="NAME", help="The format's model to use, if not the closest.")
     ] = None,
-    name: Annotated[str | None, typer.Option(metavar="TEXT", help=format_help.of_name())] = None,
+    name: Annotated[str | None, typer.Option(metavar="TEXT", help=format_help.NAME)] = None,
     crop: options.Crop = None,
     resize: options.Resize = None,
     image_size: options.ImageSize = None,
@@ -55,13 +54,12 @@ def export(
     """Write undistortion maps, or the camera or rig in another tool's format."""
     from ..exporting.request import Request
     from ..formats.loading import calibration_file, load_camera_or_rig, rig_file
+    from ..formats.registry import find_rig_writer, find_writer, writers
     from ..rig.result import RigCalibration
 
     options.check_view(framing, fov)
-    output_size, stated_size = (
-        options.parse_size(size, "--size"),
-        options.parse_size(image_size, "--image-size"),
-    )
+    output_size = options.parse_size(size, "--size")
+    stated_size = options.parse_size(image_size, "--image-size")
     adaptation, format_name = options.Adaptation(crop, resize), _checked_format(format_name, model)
     if pair is not None and camera is not None:
         raise typer.BadParameter(
@@ -91,6 +89,8 @@ def _checked_format(name: str, model: str | None) -> str:
     from ...distortion import ModelError
     from ..errors import FileError
     from ..exporting.refit import allowed_models
+    from ..formats.registry import format_named, rig_writers, writers
+    from ..formats.tool import LensWriter
 
     try:
         name = format_named(name)
@@ -103,7 +103,7 @@ def _checked_format(name: str, model: str | None) -> str:
 
 
 def _warn_of_idle(
-    given: Mapping[str, object], writer: MapWriter | CameraWriter | RigWriter, case: str
+    given: Mapping[str, object], writer: "MapWriter | CameraWriter | RigWriter", case: str
 ) -> None:
     for option, value in given.items():
         if value is not None and option not in writer.options:
@@ -117,6 +117,8 @@ def _export_camera(
     from ..exporting.destinations import destinations
     from ..files import protect_inputs
     from ..flat_images import describe_pinhole, framing_warnings
+    from ..formats.registry import find_writer
+    from ..formats.tool import CameraWriter
 
     writer = find_writer(format_name)
     files = destinations(output, writer, request.direction)
@@ -155,6 +157,8 @@ def _export_rig(rig: "Rig", file: Path, output: str, format_name: str, request: 
     from ..exporting.destinations import rig_map_destinations
     from ..exporting.rig_exporter import export_rig, rig_files
     from ..files import protect_inputs
+    from ..formats.registry import find_rig_writer
+    from ..formats.tool import RigWriter
 
     writer = find_rig_writer(format_name)
     protect_inputs(rig_files(rig, output, writer, request), [file])
@@ -168,9 +172,8 @@ def _export_rig(rig: "Rig", file: Path, output: str, format_name: str, request: 
             done.files, "use the rig", messages.usage(writer, done.files, *done.rig.cameras.values())
         )
     else:
-        for name, files in rig_map_destinations(
-            output, writer, [*done.rig.cameras], request.direction
-        ).items():
+        by_camera = rig_map_destinations(output, writer, list(done.rig.cameras), request.direction)
+        for name, files in by_camera.items():
             for content, group in files.items():
                 purpose = f"{'rectify' if content == 'undistort' else content} the images of {name}"
                 _say_written(group, purpose, messages.usage(writer, group))

@@ -20,7 +20,7 @@ class FigureFormat(StrEnum):
 def plot(
     calibrations: Annotated[
         list[Path],
-        typer.Argument(metavar="CALIBRATION...", help=format_help.of_calibration()),
+        typer.Argument(metavar="CALIBRATION...", help=format_help.CALIBRATION),
     ],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Folder to write to.")] = Path(
         "figures"

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import uuid
 from pathlib import Path
 
 # The limit of common file systems.
@@ -14,7 +13,7 @@ _LONGEST_ENDING = 16
 
 def hidden_name(path: Path) -> str:
     """A name that no file has, with the ending of `path`, by which writers choose their format."""
-    return f".{uuid.uuid4().hex}{_ending(path)}"
+    return f".{os.urandom(16).hex()}{_ending(path)}"
 
 
 def labelled(path: Path, label: str) -> Path:

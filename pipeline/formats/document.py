@@ -14,7 +14,7 @@ from ...detection.support.limits import check_file, unreadable
 from ..errors import FileError
 from .entry import Entry
 from .limits import MAX_BYTES, MAX_JSON_BYTES
-from .syntax import Malformed, parse_json, parse_xml, parse_yaml
+from .syntax import Malformed, parse_json, parse_xml
 
 # Room for a binary format's signature, or for a byte order mark and blanks before JSON's brace.
 _SIGNATURE_BYTES = 32
@@ -114,6 +114,8 @@ def _parse(text: str, first_line: str) -> object:
     if first_line.startswith("<"):
         return parse_xml(text)
     if re.match(r"%YAML|---|.*:", first_line):
+        from .yaml_syntax import parse_yaml
+
         return parse_yaml(text)
     return {}
 

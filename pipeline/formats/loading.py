@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -115,8 +115,13 @@ def load_camera_or_rig(
 
 def calibration_file(path: Pathish, camera: str | None = None) -> Path:
     """`path`, or the calibration in it if it is a folder. Whoever names a `camera` means a rig's."""
-    ours = ["calibration.json", RIG_FILE] if camera is None else [RIG_FILE, "calibration.json"]
-    return _file_at(Path(path), [*ours, *(name for reader in readers() for name in reader.usual_names)])
+
+    def usual_names() -> Iterator[str]:
+        yield from ["calibration.json", RIG_FILE] if camera is None else [RIG_FILE, "calibration.json"]
+        # Other tools' modules load only if they are needed.
+        yield from (name for reader in readers() for name in reader.usual_names)
+
+    return _file_at(Path(path), usual_names())
 
 
 def rig_file(path: Pathish) -> Path:
@@ -136,17 +141,18 @@ def _reading(file: Path) -> Iterator[None]:
         raise FileError(str(error)) from None
 
 
-def _file_at(path: Path, usual_names: list[str]) -> Path:
+def _file_at(path: Path, usual_names: Iterable[str]) -> Path:
+    missing = []
     try:
         if not path.is_dir():
             return path
-        return next(path / name for name in usual_names if (path / name).is_file())
-    except StopIteration:
-        raise FileError(
-            f"{path}: this folder holds no {alternatives(usual_names)}. Name a calibration file."
-        ) from None
+        for name in usual_names:
+            if (path / name).is_file():
+                return path / name
+            missing.append(name)
     except OSError as error:
         raise FileError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+    raise FileError(f"{path}: this folder holds no {alternatives(missing)}. Name a calibration file.")
 
 
 def _other_tools_cameras(document: Document) -> StoredCameras:

@@ -8,7 +8,8 @@ from typing import Any
 
 from ..rig.record import InstantFit, RigRecord
 from ..version import __version__
-from .native import as_json, calibration_entries, pose_entry
+from .json_writing import json_text
+from .native import calibration_entries, pose_entry
 
 FORMAT_VERSION = 1
 RIG_FILE = "rig.json"
@@ -31,7 +32,7 @@ def rig_to_json(record: RigRecord, folder: Path | None = None) -> str:
         "cameras": [_camera(record, name, folder) for name in record.cameras],
         "instants": [_instant(instant) for instant in record.instants],
     }
-    return as_json(document, spread=("cameras",))
+    return json_text(document, spread=("cameras",))
 
 
 def _camera(record: RigRecord, name: str, folder: Path | None) -> dict[str, Any]:

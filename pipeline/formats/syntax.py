@@ -1,4 +1,4 @@
-"""JSON, YAML, XML and Python literals to plain values. Nothing in a file is ever run."""
+"""JSON, XML and Python literals to plain values. Nothing in a file is ever run."""
 
 from __future__ import annotations
 
@@ -11,12 +11,9 @@ from collections.abc import Iterable
 from typing import Any
 from xml.etree import ElementTree
 
-import yaml
-
 from .entry import REPEATED
-from .filestorage import as_json, as_xml, as_yaml
+from .filestorage import as_json, as_xml
 from .limits import (
-    MAX_ALIASES,
     MAX_BYTES,
     MAX_DEPTH,
     MAX_JSON_GROUPS,
@@ -27,8 +24,6 @@ from .limits import (
 
 # No count or size in a camera's file comes near this.
 _LONG_INTEGER_DIGITS = 20
-# YAML forbids these even in a comment, where a guessed code page can leave them.
-_UNPRINTABLE = re.compile(r"[\x01-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
 
 
 class Malformed(Exception):
@@ -36,8 +31,8 @@ class Malformed(Exception):
 
 
 def parse_json(text: str) -> Any:
-    _check(text.count(","), MAX_JSON_VALUES, "values")
-    _check(text.count("[") + text.count("{"), MAX_JSON_GROUPS, "lists and groups")
+    check_limit(text.count(","), MAX_JSON_VALUES, "values")
+    check_limit(text.count("[") + text.count("{"), MAX_JSON_GROUPS, "lists and groups")
     try:
         return _strict_json(text)
     except Malformed:
@@ -60,30 +55,10 @@ def _strict_json(text: str) -> Any:
         raise Malformed("is nested too deeply") from None
 
 
-def parse_yaml(text: str) -> Any:
-    """Every scalar stays text, and tags such as !!opencv-matrix are passed over."""
-    # Editors put tabs where YAML allows only spaces.
-    tidy = as_yaml(_UNPRINTABLE.sub("?", text).replace("\xa0", " ").replace("\t", "  "))
-    loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
-    try:
-        documents = _build(yaml.parse(tidy, loader))
-    except yaml.YAMLError as error:
-        # Newer releases of libyaml read ahead, and may meet their own limit before we meet ours.
-        if "nesting depth" in str(error):
-            _check(MAX_DEPTH + 1, MAX_DEPTH, "levels of nesting")
-        tabs = "; tabs mixed with spaces may be the cause" if "\t" in text else ""
-        mark = getattr(error, "problem_mark", None)
-        where = f" at line {mark.line + 1} ({getattr(error, 'problem', '')})" if mark else ""
-        raise Malformed(f"is cut short or not valid YAML{where}{tabs}") from None
-    # OpenCV starts another document each time it appends to a file.
-    groups = [document for document in documents if isinstance(document, dict)]
-    return _lenient_group(pair for group in groups for pair in group.items())
-
-
 def xml_tree(text: str) -> ElementTree.Element:
     if "<!DOCTYPE" in text:
         raise Malformed("has a document type declaration, which no camera's XML has")
-    _check(text.count("<"), MAX_VALUES, "tags")
+    check_limit(text.count("<"), MAX_VALUES, "tags")
     try:
         return ElementTree.fromstring(as_xml(text).lstrip())
     except ElementTree.ParseError as error:
@@ -94,10 +69,10 @@ def parse_xml(text: str) -> Any:
     """OpenCV's FileStorage: an element holds named elements, a sequence of <_>, or words."""
 
     def convert(element: ElementTree.Element, depth: int) -> Any:
-        _check(depth, MAX_DEPTH, "levels of nesting")
+        check_limit(depth, MAX_DEPTH, "levels of nesting")
         children = [(child.tag, convert(child, depth + 1)) for child in element]
         if children:
-            return [value for _, value in children] if children[0][0] == "_" else _lenient_group(children)
+            return [value for _, value in children] if children[0][0] == "_" else lenient_group(children)
         words = (element.text or "").split(maxsplit=MAX_VALUES)
         return words[0].strip('"') if len(words) == 1 else words
 
@@ -107,7 +82,7 @@ def parse_xml(text: str) -> Any:
 def parse_literal(text: str) -> Any:
     # mrcal keeps its observations in one huge byte string, which we have no use for.
     text = re.sub(r"\bb'[^'\n]*'", "''", text).replace("\xa0", " ")
-    _check(len(text), MAX_LITERAL_LENGTH, "characters")
+    check_limit(len(text), MAX_LITERAL_LENGTH, "characters")
     try:
         with warnings.catch_warnings(action="ignore"):
             tree = ast.parse(text.strip(), mode="eval")
@@ -120,44 +95,6 @@ def parse_literal(text: str) -> Any:
         raise Malformed("holds something other than plain numbers, text and lists") from None
 
 
-def _build(events: Iterable[yaml.Event]) -> list[Any]:
-    """The documents of a YAML stream. Building them here stops at a limit, where a loader would run on."""
-    documents: list[Any] = []
-    open_lists: list[tuple[list[Any], str | None]] = [(documents, None)]
-    anchors: dict[str | None, Any] = {}
-    aliases = 0
-    for count, event in enumerate(events):
-        _check(count, MAX_VALUES, "values")
-        anchor = getattr(event, "anchor", None)
-        if isinstance(event, yaml.CollectionStartEvent):
-            _check(len(open_lists), MAX_DEPTH, "levels of nesting")
-            open_lists.append(([], anchor))
-            continue
-        value: Any
-        if isinstance(event, yaml.AliasEvent):
-            _check(aliases := aliases + 1, MAX_ALIASES, "aliases")
-            if anchor not in anchors:
-                raise Malformed(f"uses the alias *{anchor} before it is defined")
-            value = anchors[anchor]
-        elif isinstance(event, yaml.ScalarEvent):
-            value = event.value
-        elif isinstance(event, yaml.CollectionEndEvent):
-            value, anchor = open_lists.pop()
-            if isinstance(event, yaml.MappingEndEvent):
-                pairs = zip(value[::2], value[1::2], strict=True)
-                value = _merged(_lenient_group((key, entry) for key, entry in pairs if type(key) is str))
-        else:
-            continue
-        anchors[anchor] = value
-        open_lists[-1][0].append(value)
-    return documents
-
-
-def _merged(group: dict[Any, Any]) -> dict[Any, Any]:
-    inherited = group.pop("<<", None)
-    return inherited | group if isinstance(inherited, dict) else group
-
-
 def _group(pairs: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
     pairs = list(pairs)
     if len(group := dict(pairs)) < len(pairs):
@@ -166,7 +103,7 @@ def _group(pairs: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
     return group
 
 
-def _lenient_group(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+def lenient_group(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
     """Settings files repeat keys that have nothing to do with the camera, and OpenCV accepts that."""
     group: dict[str, Any] = {}
     for key, value in pairs:
@@ -185,6 +122,6 @@ def _integer(digits: str) -> int | float:
     return int(digits) if len(digits) < _LONG_INTEGER_DIGITS else float(digits)
 
 
-def _check(count: int, limit: int, things: str) -> None:
+def check_limit(count: int, limit: int, things: str) -> None:
     if count > limit:
         raise Malformed(f"is past the limit of {limit:,} {things}")
