@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from ...distortion.arrays import Array
 from ..options import FitOptions
 from ..record import FittedEffect
 from ..solver.blocks.base import Block, Prior
+from ..solver.blocks.poses import POSE_SIZE
 from ..solver.corners import Corners
 from ..solver.normal import Elimination
 from ..solver.state import State
@@ -34,7 +37,8 @@ class Proposal(NamedTuple):
     """The largest spread that the real effect has. A block that asks for more is imitating something else."""
 
 
-class Scene(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Scene:
     corners: Corners
     state: State
     options: FitOptions
@@ -49,11 +53,24 @@ class Scene(NamedTuple):
 
     def pixels_of(self, names: Iterable[str]) -> float:
         """By how much these blocks move the corners, as an RMS, beyond what the poses could."""
-        corners, state = self.corners, self.state
-        exact = state.points(corners, before=None)
-        rest = [b if b is state.poses else b.frozen() for b in state.nowhere(*names).blocks]
-        linear = Elimination.at(corners.showing(exact), State(tuple(rest)))
-        return float(np.sqrt(max((linear.costs - linear.gains).sum(), 0) / corners.precisions.sum()))
+        corners, (exact, by_pose) = self.corners, self._exact
+        moves = np.where(corners.kept, exact - self.state.nowhere(*names).points(corners, before=None), 0)
+        moves *= np.sqrt(corners.precisions)
+        pulls = np.zeros((corners.instant_count, POSE_SIZE))
+        np.add.at(pulls, corners.instants, corners.runs.sums((by_pose * moves[:, None]).sum(axis=0)).T)
+        regained = (pulls[:, None] @ self._of_poses.inverses @ pulls[:, :, None]).sum()
+        return float(np.sqrt(max((moves**2).sum() - regained, 0) / corners.precisions.sum()))
+
+    @cached_property
+    def _of_poses(self) -> Elimination:
+        blocks = (block if block is self.state.poses else block.frozen() for block in self.state.blocks)
+        return Elimination.at(self.corners, State(tuple(blocks)))
+
+    @cached_property
+    def _exact(self) -> tuple[Array, Array]:
+        """The corners' pixels, and their weighted (2, 6, corners) slopes against the poses."""
+        slopes = [jacobian.dense[:, jacobian.own] for jacobian in self._of_poses.equations.jacobians]
+        return self.state.points(self.corners, before=None), np.concatenate(slopes, axis=2)
 
 
 @dataclass(frozen=True)

@@ -37,9 +37,10 @@ class Remainder(Correction):
     def offsets(self, points: Array) -> Array:
         return np.asarray(self.values @ self._shapes(points))
 
-    def offset_slopes(self, points: Array) -> Array:
+    def linearise(self, points: Array) -> tuple[Array, Array]:
+        offsets = self.offsets(points)
         nudged = [self.offsets(points + _NUDGE * axis[:, None]) for axis in np.eye(2)]
-        return np.asarray((np.stack(nudged, axis=1) - self.offsets(points)[:, None]) / _NUDGE)
+        return offsets, (np.stack(nudged, axis=1) - offsets[:, None]) / _NUDGE
 
     def value_slopes(self, points: Array, by_offsets: Array) -> Array:
         return through(by_offsets, self._shapes(points))

@@ -64,11 +64,10 @@ def _estimate(corners: Corners, state: State) -> tuple[Array, Array]:
         slopes[1, shared[stretch.key]] = 1
         estimate.append(stretch.values[0])
     slopes = slopes[: len(estimate)]
-    whole, rests = Folds(Elimination.at(corners, state)).posteriors()
-    covariance = slopes @ whole.inverse @ slopes.T * state.noise**2
+    folds = Folds(Elimination.at(corners, state))
+    covariance = folds.posterior.covariance_of(slopes) * state.noise**2
     # Errors that a view's corners share make the folds disagree more than the covariance says.
-    moves = np.array([slopes @ rest.step() for rest in rests])
-    widening = max(1.0, float(((len(moves) - 1) * moves.var(axis=0) / covariance.diagonal()).mean()))
+    widening = max(1.0, folds.jackknife_ratio(slopes, state.noise**2))
     # What the two estimates have in common is what the views fail to tell apart.
     common = max(0.0, float(covariance[0, -1])) if len(estimate) > 1 else 0.0
     return np.array(estimate), (covariance + (_CONFOUNDED**2 - 1) * common) * widening

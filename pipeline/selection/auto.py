@@ -16,9 +16,9 @@ from ...distortion.models.registry import find_model
 from ..errors import CalibrationError
 from ..record import Candidate
 from ..solver.corners import Corners
-from ..solver.normal import Elimination, shared_prior
+from ..solver.normal import Elimination
 from ..solver.refine import refine
-from ..solver.seeds import with_model
+from ..solver.seeds import with_estimated_distortion, with_model
 from ..solver.state import State
 from ..solver.threads import run_each
 from .cross_validation import Folds, HeldOut
@@ -65,8 +65,9 @@ def choose(
     """
     views, widest = len(corners.first), widest_angle(corners.first, guide)
     formulas = formulas_for(views, widest)
-    rival = Elimination.at(corners, guide).costs.sum() + shared_prior(guide).cost
-    trials = run_each(partial(_try, corners, guide, float(rival)), formulas, executor, "Comparing models")
+    trials = run_each(
+        partial(_try, corners, guide, _rival_cost(corners, guide)), formulas, executor, "Comparing models"
+    )
     ranking = [trial.candidate if isinstance(trial, _Fitted) else trial for trial in trials]
     fits = [trial for trial in trials if isinstance(trial, _Fitted)]
     sound = [fit for fit in fits if not fit.candidate.reason] or fits
@@ -91,6 +92,13 @@ def choose(
             barred = {fit.candidate for fit in per_axis}
             ranking = [replace(row, reason=_ALIKE) if row in barred else row for row in ranking]
     return Choice(chosen.state, tuple(ranking), reason)
+
+
+def _rival_cost(corners: Corners, guide: State) -> float:
+    """What the guide's own formula comes to in one step. Those far worse need no close fit."""
+    start = with_estimated_distortion(corners.first, guide)
+    quadratic = Elimination.at(corners, start).posterior()
+    return quadratic.cost + float(quadratic.gradient @ quadratic.step())
 
 
 def _axes_are_worth_testing(per_axis: list[_Fitted], symmetric: list[_Fitted]) -> bool:
@@ -157,7 +165,7 @@ def _is_left_free(corners: Corners, state: State, folds: Folds) -> bool:
     distortion = state.distortion
     if distortion.size <= _FEWEST_COEFFICIENTS:
         return False
-    covariance = (folds.total + shared_prior(state)).inverse
+    covariance = folds.posterior.inverse
     variances = covariance.diagonal()[state.layout.shared[distortion.key]]
     deviations = np.sqrt(variances) * noise_of(errors_of(state.residuals(corners)))
     is_established = np.abs(distortion.values - distortion.model.warp.neutral) > _ESTABLISHED * deviations

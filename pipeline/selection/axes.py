@@ -77,15 +77,15 @@ def _information(fit: Rung, corners: Corners) -> float:
 def _p_value(corners: Corners, symmetric: State) -> float:
     """`symmetric` is the radial fit, written in the per-axis model."""
     directions = _with_differences(symmetric)
-    whole, rests = Folds(Elimination.at(corners, symmetric), _MOST_FOLDS).posteriors()
-    estimate, covariance = _estimate(whole.along(directions))
+    folds = Folds(Elimination.at(corners, symmetric), _MOST_FOLDS)
+    estimate, covariance = _estimate(folds.posterior.along(directions))
     # Each view's pull on the estimate, against the pull that independent corners would have.
     disagreement = 0.0
-    for rest in rests:
+    for rest in folds.rests():
         other, wider = _estimate(rest.along(directions))
         disagreement += _squared_length(other - estimate, wider - covariance)
-    ratio = _squared_length(estimate, covariance) / max(disagreement / len(rests), 1e-300)
-    return float(fdtrc(_DIFFERENCES, _DIFFERENCES * (len(rests) - 1), ratio))
+    ratio = _squared_length(estimate, covariance) / max(disagreement / folds.count, 1e-300)
+    return float(fdtrc(_DIFFERENCES, _DIFFERENCES * (folds.count - 1), ratio))
 
 
 def _with_differences(symmetric: State) -> Array:

@@ -54,12 +54,14 @@ def empty_field(corners: Corners, state: State) -> CorrectionField:
     )
 
 
-def field_proposals(corners: Corners, state: State) -> list[Proposal]:
+def field_proposals(corners: Corners, state: State, like: CorrectionField | None = None) -> list[Proposal]:
+    """The field starts with the spread of the one that it is to be `like`, which spares rounds of tuning."""
     if len(corners) < _FEWEST_VIEWS:
         return []
     # χ² has two terms a corner, and falls by twice the error's share. Half of that gain is asked here.
     needed = max(CLEAR, FIELD_GAIN * 2 * corners.sample(MOST_INSTANTS).kept.sum())
-    return [Proposal(empty_field(corners, state), needed)]
+    field = empty_field(corners, state)
+    return [Proposal(field.with_spread(like.prior.spread) if like and like.prior else field, needed)]
 
 
 def _formula_directions(corners: Corners, state: State, field: CorrectionField) -> Array:

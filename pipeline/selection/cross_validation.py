@@ -6,6 +6,7 @@ so no fold needs a solve of its own. The fold's poses are then refitted to that 
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -32,8 +33,6 @@ _ROUNDING_PIXELS = 1e-6
 class HeldOut:
     view_errors: Array
     """Each view's share of the mean error, scaled so that their mean is the mean over all corners."""
-    steps: Array
-    """(folds, shared values): how the fit moves when each fold is left out."""
     corners: int
 
     @property
@@ -58,31 +57,42 @@ class Folds:
 
     def __init__(self, linear: Elimination, most: int = FOLDS) -> None:
         self.linear, corners = linear, linear.corners
-        count = min(corners.instant_count, most)
+        self.count = count = min(corners.instant_count, most)
         self._fold_of = np.arange(corners.instant_count) % count
         self._parts = [self.linear.reduced(np.flatnonzero(self._fold_of == fold)) for fold in range(count)]
-        self.total = sum(self._parts[1:], self._parts[0])
+        self.posterior = sum(self._parts, shared_prior(linear.state))
+        """The cost of all instants, with the priors."""
 
     def held_out(self, camera: int = 0) -> HeldOut:
         """The error of one camera's views. In a rig, each pose is refitted to all cameras that saw it."""
-        steps, view_sums = self._without_each
         corners = self.linear.corners
         own = corners.cameras == camera
         count = int(corners.runs.sums(corners.kept)[own].sum())
-        return HeldOut(view_sums[own] * own.sum() / count, steps, count)
+        return HeldOut(self._view_sums[own] * own.sum() / count, count)
+
+    def jackknife_ratio(self, watched: Array, noise: float) -> float:
+        """The jackknife's variance over the predicted one, for this variance of a coordinate.
+
+        Errors that a view's corners share raise it above 1. The rows of `watched` take a step to the values
+        that are compared.
+        """
+        jackknife = (self.count - 1) * (self._steps @ watched.T).var(axis=0)
+        return float(np.mean(jackknife / (self.posterior.covariance_of(watched).diagonal() * noise)))
 
     @cached_property
-    def _without_each(self) -> tuple[Array, Array]:
-        """Each fold's step, and the sum of each view's errors after that of its own fold."""
-        whole = self.total + shared_prior(self.linear.state)
-        steps = np.array([(whole - part).step() for part in self._parts])
-        corners = self.linear.corners
-        return steps, corners.runs.sums(self.linear.errors_after(steps[self._fold_of]) * corners.kept)
+    def _steps(self) -> Array:
+        """(folds, shared values): how the fit moves when each fold is left out."""
+        return np.array([rest.step() for rest in self.rests()])
 
-    def posteriors(self) -> tuple[Quadratic, list[Quadratic]]:
-        """The cost with its priors: of all instants, and without each fold."""
-        whole = self.total + shared_prior(self.linear.state)
-        return whole, [whole - part for part in self._parts]
+    @cached_property
+    def _view_sums(self) -> Array:
+        """Of each view's errors, after the step of its own fold."""
+        corners = self.linear.corners
+        return corners.runs.sums(self.linear.errors_after(self._steps[self._fold_of]) * corners.kept)
+
+    def rests(self) -> Iterator[Quadratic]:
+        """The posterior without each fold in turn."""
+        return (self.posterior - part for part in self._parts)
 
 
 def held_out(corners: Corners, state: State) -> HeldOut:

@@ -69,30 +69,27 @@ def find_groups(corners: Corners, state: State) -> tuple[Group, ...]:
     state = refine(corners, state.having(*changed), tolerance=1e-3, evaluations=5).state
     blocks = [block for block in state.blocks if isinstance(block, wander.Wander)]
 
-    def weighed(design: Array) -> Weighed:
+    def weighed(design: Array | None) -> Weighed:
         """With the blocks' values following these (views, terms), but for a scatter that is left."""
-        trends = [wander.Trend.of(block, design) for block in blocks]
+        trends = [] if design is None else [wander.Trend.of(block, design) for block in blocks]
         return weigh(
             corners, state.having(*trends), [Proposal(block, needed=0.0) for block in blocks], tails=False
         )
 
-    scattering = weigh(corners, state, [Proposal(block, needed=0.0) for block in blocks], tails=False).score
-    causes = wander.causes(corners, state).values()
-    drifting = min(
-        weighed(((cause - cause.mean()) / (cause.std() + 1e-30))[:, None]).score for cause in causes
-    )
     estimates, covariances = _each_views_camera(corners, state, blocks)
-    labels, to_beat = np.zeros(len(corners), np.intp), min(scattering, drifting)
+    scored = []
     for deal in clusterings(estimates, covariances, _MOST_GROUPS):
         grouped = weighed(np.eye(deal.max() + 1)[deal])
-        # The deal was chosen after the fact, so it pays for its improbability.
-        shares = np.bincount(deal) / len(deal)
-        score = grouped.score - 2 * np.log(shares[deal[corners.spread_instants(MOST_INSTANTS)]]).sum()
-        # A third group, and a fourth, must each be clearly better still.
-        score += CLEAR * (deal.max() - 1)
-        if score < to_beat and _are_apart(estimates, covariances, deal, blocks, grouped.state):
-            labels, to_beat = deal, score
-    if not labels.any():
+        if _are_apart(estimates, covariances, deal, blocks, grouped.state):
+            scored.append((grouped.score + _price_of(deal, corners), deal))
+    if not scored:
+        return ()
+    score, labels = min(scored, key=lambda entry: entry[0])
+    steady = (
+        ((cause - cause.mean()) / (cause.std() + 1e-30))[:, None]
+        for cause in wander.causes(corners, state).values()
+    )
+    if any(not score < weighed(design).score for design in (None, *steady)):
         return ()
     labels = _with_doubtful_left_out(estimates, covariances, labels)
     members = [np.flatnonzero(labels == label) for label in np.unique(labels)]
@@ -101,6 +98,14 @@ def find_groups(corners: Corners, state: State) -> tuple[Group, ...]:
     if all(len(group.inputs) == 1 and largest.apart(group, corners) < _STRANGER for group in others):
         return ()
     return (largest, *others)
+
+
+def _price_of(deal: Indices, corners: Corners) -> float:
+    """A deal was chosen after the fact, so it pays for its improbability."""
+    shares = np.bincount(deal) / len(deal)
+    surprise = -2 * np.log(shares[deal[corners.spread_instants(MOST_INSTANTS)]]).sum()
+    # A third group, and a fourth, must each be clearly better still.
+    return float(surprise + CLEAR * (deal.max() - 1))
 
 
 def _each_views_camera(corners: Corners, state: State, blocks: list[wander.Wander]) -> tuple[Array, Array]:

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...distortion.arrays import Array
-from ..solver.blocks.base import Stage
+from ..solver.blocks.base import Scope, Stage
 from ..solver.blocks.board import BoardFault
 from ..solver.corners import Corners
 from ..solver.jacobian import as_matrix, by_board_points
@@ -89,7 +89,8 @@ class _Trial:
     """The fit, linearised against a move of each corner on the board."""
 
     def __init__(self, corners: Corners, state: State, faults: list[BoardFault]) -> None:
-        self._linear, self._noise = Elimination.at(corners, state), state.noise
+        held = (block.frozen() for block in state.blocks if block.scope is not Scope.INSTANT)
+        self._linear, self._noise = Elimination.at(corners, state.having(*held)), state.noise
         self._by_point = by_board_points(corners, state) * np.sqrt(corners.precisions)
         self._present = State(tuple(faults)).points(corners, before=Stage.BOARD_POSE) - corners.board
         jacobians = self._linear.equations.jacobians
@@ -108,7 +109,7 @@ class _Trial:
             rows = as_matrix(self._rows[camera][:, :, own[cameras == camera] - first])
             change = changes[:, :, cameras == camera].reshape(len(offsets), -1)
             direct += ((2 * rows[:, -1] + change) * change).sum(axis=1)
-            pulls[:, jacobian.own_columns] += change @ rows[:, jacobian.own]
+            jacobian.own_places.add(pulls, change @ rows[:, jacobian.own])
         regained = ((pulls @ inverse) * pulls).sum(axis=1)
         return np.asarray((direct - regained) / self._noise**2)
 

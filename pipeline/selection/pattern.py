@@ -8,6 +8,7 @@ import numpy as np
 from scipy.linalg import orth
 from scipy.spatial import KDTree
 
+from ...distortion.arrays import Array
 from ..effects.shapes import Polynomials
 from ..solver.corners import Corners
 from ..solver.state import State
@@ -49,16 +50,24 @@ def smooth_noise(corners: Corners, state: State) -> float:
     """
     corners, state = _sample(corners, state)
     residuals = np.nan_to_num(state.residuals(corners)) * np.sqrt(corners.precisions)
-    squares = []
+    squares, known = [], {}
     for view in corners.runs.slices:
-        plane = corners.board[:2, view] - corners.board[:2, view].mean(axis=1, keepdims=True)
-        fitted = np.vstack([np.ones(plane.shape[1]), Polynomials.over(plane, _FITTED_DEGREES)(plane)])
-        wider = np.vstack([fitted, Polynomials.over(plane, _NEXT_DEGREES)(plane)])
-        bases = orth(fitted.T, _RANK), orth(wider.T, _RANK)
-        if count := bases[1].shape[1] - bases[0].shape[1]:
-            inner, outer = (((residuals[:, view] @ basis) ** 2).sum() for basis in bases)
+        plane = corners.board[:2, view]
+        # Most views show the same corners.
+        if (key := plane.tobytes()) not in known:
+            known[key] = _bases(plane - plane.mean(axis=1, keepdims=True))
+        fitted, wider = known[key]
+        if count := wider.shape[1] - fitted.shape[1]:
+            inner, outer = (((residuals[:, view] @ basis) ** 2).sum() for basis in (fitted, wider))
             squares.append(max(outer - inner, 0) / (2 * count))
     return float(np.sqrt(np.mean(squares))) if squares else 0.0
+
+
+def _bases(plane: Array) -> tuple[Array, Array]:
+    """Orthonormal columns that span the shapes which blocks fit, and those with the next degrees."""
+    fitted = np.vstack([np.ones(plane.shape[1]), Polynomials.over(plane, _FITTED_DEGREES)(plane)])
+    wider = np.vstack([fitted, Polynomials.over(plane, _NEXT_DEGREES)(plane)])
+    return orth(fitted.T, _RANK), orth(wider.T, _RANK)
 
 
 def _sample(corners: Corners, state: State) -> tuple[Corners, State]:

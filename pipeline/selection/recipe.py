@@ -16,7 +16,7 @@ from ..record import Candidate
 from ..solver.blocks.lens import FIELD_BLOCK
 from ..solver.corners import Corners
 from ..solver.ladder import Ladder
-from ..solver.refine import refine
+from ..solver.refine import refit
 from ..solver.state import State
 from .auto import Choice, choose
 from .axes import compare_axes
@@ -110,16 +110,16 @@ def _fit_distinct(corners: Corners, options: FitOptions, executor: Executor | No
 
 
 def _finished(found: Survey, state: State) -> State:
-    return refine(found.corners, found.released(state), tolerance=1e-6, evaluations=20).state
+    return refit(found.corners, found.released(state), tolerance=1e-6, evaluations=20)
 
 
 def _with_field_if(
     corners: Corners, state: State, offers: list[Proposal], least_noise: float = 0.0
 ) -> State | None:
     """None if the evidence does not call for the field, or if it would be steep enough to fold the image."""
-    if not offers or (state := weigh(corners, state, offers, least_noise).state).correction is None:
+    if not offers or (weighed := weigh(corners, state, offers, least_noise)).state.correction is None:
         return None
-    state = refine(corners, state, tolerance=1e-5, evaluations=10).state
+    state = weighed.refitted(corners, tolerance=1e-5, evaluations=10)
     return state if state.correction is not None and state.correction.field.is_one_to_one else None
 
 
@@ -129,7 +129,8 @@ def _with_field_if_it_gains(found: Survey, choice: Choice) -> tuple[State, tuple
     state = _finished(found, choice.state.without(FIELD_BLOCK))
     if found.formula_sufficed:
         return state, choice.ranking, choice.reason
-    corrected = _with_field_if(corners, state, field_proposals(corners.first, state), found.doubts.noise)
+    offers = field_proposals(corners.first, state, like=found.reference.correction)
+    corrected = _with_field_if(corners, state, offers, found.doubts.noise)
     bare_row, bare_error = _ranked(found, state)
     ranking = [bare_row if row.model == bare_row.model else row for row in choice.ranking]
     if choice.state.correction:

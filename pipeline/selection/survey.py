@@ -12,7 +12,7 @@ from ..solver.blocks.base import Scope
 from ..solver.blocks.board import STRETCH, CornerOffsets
 from ..solver.blocks.lens import FIELD_BLOCK
 from ..solver.corners import Corners
-from ..solver.refine import refine
+from ..solver.refine import refit
 from ..solver.state import State
 from .aspect import judge_aspect
 from .correction import field_proposals
@@ -96,7 +96,7 @@ def with_head_start(corners: Corners, state: State, offered: list[Proposal]) -> 
     if not is_large(corners):
         return state
     shared = weigh(corners, state, [offer for offer in offered if offer.block.scope is Scope.RIG])
-    return with_corner_offsets(corners, refitted(corners, shared.state))
+    return with_corner_offsets(corners, shared.refitted(corners))
 
 
 def _first_round(corners: Corners, start: State, offered: list[Proposal]) -> tuple[Weighed, State, float]:
@@ -120,7 +120,7 @@ def _fitted(corners: Corners, weighed: Weighed, least_noise: float) -> State:
     # Where the residuals are patterned, the evidence follows the pattern and is no better guide.
     if not least_noise and is_weak(corners, weighed):
         return with_likeliest_focal(corners, weighed)
-    return refitted(corners, weighed.state)
+    return weighed.refitted(corners)
 
 
 def offers_for(corners: Corners, state: State, options: FitOptions, with_field: bool) -> list[Proposal]:
@@ -135,8 +135,9 @@ def _along_better_axis(corners: Corners, rows: Weighed, least_noise: float) -> W
     motions = [block for block in rows.state.blocks if isinstance(block, shutter.Motion)]
     still = rows.state.without(*shutter.NAMES)
     turned = [replace(block, values=0 * block.values, axis=shutter.COLUMNS) for block in motions]
-    columns = weigh(corners, still, [Proposal(block, ALWAYS) for block in turned], least_noise)
-    return columns if columns.score < rows.score - CLEAR else rows
+    to_beat = rows.score - CLEAR
+    columns = weigh(corners, still, [Proposal(block, ALWAYS) for block in turned], least_noise, rival=to_beat)
+    return columns if columns.score < to_beat else rows
 
 
 def tied_to_print(corners: Corners, state: State) -> tuple[Corners, State, dict[int, Placement]]:
@@ -152,4 +153,4 @@ def tied_to_print(corners: Corners, state: State) -> tuple[Corners, State, dict[
 
 
 def refitted(corners: Corners, state: State) -> State:
-    return refine(corners, state, tolerance=1e-3, evaluations=15).state
+    return refit(corners, state, tolerance=1e-3, evaluations=15)

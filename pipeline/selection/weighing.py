@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.special import expit
@@ -11,8 +11,11 @@ from scipy.special import expit
 from ..effects.effect import ALWAYS, CLEAR, Proposal
 from ..solver.blocks.base import Block, Key
 from ..solver.corners import Corners
+from ..solver.normal import cost_of
+from ..solver.refine import is_as_predicted, refit
 from ..solver.state import State
-from .evidence import Beliefs, LinearModel, Posterior
+from .evidence import Beliefs, Posterior
+from .linear_model import LinearModel
 
 MOST_INSTANTS = 60
 """This many settle a spread to about a tenth, and more would only take longer."""
@@ -38,6 +41,18 @@ class Weighed:
     """−2 ln evidence, less a constant of the corners."""
     posterior: Posterior
 
+    def refitted(self, corners: Corners, tolerance: float = 1e-3, evaluations: int = 15) -> State:
+        """The fit with the blocks that are kept. The weighing has worked out its first step."""
+        start = self.state
+        if corners.instant_count <= MOST_INSTANTS:
+            means = {block.key: block for block in self.posterior.mean.blocks}
+            stepped = start.having(*(replace(means[block.key], prior=block.prior) for block in start.blocks))
+            cost = cost_of(corners, stepped)
+            if is_as_predicted(cost, self.posterior.cost, tolerance):
+                return stepped
+            start = stepped if cost < cost_of(corners, start) else start
+        return refit(corners, start, tolerance, evaluations)
+
 
 def weigh(
     corners: Corners,
@@ -45,18 +60,20 @@ def weigh(
     proposals: Sequence[Proposal],
     least_noise: float = 0.0,
     tails: bool = True,
+    rival: float = np.inf,
 ) -> Weighed:
     """All proposals compete at once, since they imitate each other. Then the least supported leave in turn.
 
     A block that the state has already starts from there. Those that were not proposed keep their priors.
     The noise is taken to be at least `least_noise`. With `tails`, each instant has a factor on its spreads.
+    Tuning ends early once it plainly cannot reach the score of a `rival`.
     """
     offers = {proposal.block.key: proposal for proposal in proposals}
     state = state.having(*(offer.block for offer in proposals), *state.blocks)
     chosen = corners.spread_instants(MOST_INSTANTS)
     sample = state.of_instants(chosen)
     # Only the instants that are weighed could get a factor of their own, so among many none does.
-    tuning = _Tuning(offers, least_noise, with_scales=tails and len(chosen) == corners.instant_count)
+    tuning = _Tuning(offers, least_noise, rival, with_scales=tails and len(chosen) == corners.instant_count)
     model = LinearModel(corners.of_instants(chosen), sample)
     posterior = tuning.tuned(Posterior(model, _beliefs(sample, least_noise)))
 
@@ -100,6 +117,7 @@ def _beliefs(state: State, least_noise: float) -> Beliefs:
 class _Tuning:
     offers: dict[Key, Proposal]
     least_noise: float
+    rival: float
     with_scales: bool
     doubtful: list[Block] = field(default_factory=list)
 
@@ -107,7 +125,7 @@ class _Tuning:
         for done in range(_ROUNDS):
             before, posterior = posterior, Posterior(posterior.model, self._next(posterior))
             gain = abs(before.score - posterior.score)
-            if gain < _SETTLED:
+            if gain < _SETTLED or posterior.score - _ROUNDS * gain > self.rival:
                 break
             if done >= _ERRATIC_ROUNDS and (hopeless := self._hopeless(posterior, _GAINS_TO_COME * gain)):
                 posterior = self.without(posterior, hopeless)

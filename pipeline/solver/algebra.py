@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from ...distortion.arrays import Array
 from ..errors import CalibrationError
@@ -16,6 +16,8 @@ from .runs import Indices
 _LIFTS = 10.0 ** np.arange(-14, 7, 2)
 # Up to this size, a general inverse of a whole stack is quicker than a triangular one of each matrix.
 _SMALL = 10
+# Past this size, a triangular matrix is inverted by halves.
+_LARGE = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,23 +39,38 @@ class Quadratic:
         return Quadratic(directions.T @ self.matrix @ directions, directions.T @ self.gradient, self.cost)
 
     @cached_property
+    def factor(self) -> Array:
+        return cholesky(self.matrix)
+
+    @cached_property
     def inverse(self) -> Array:
-        """Of the matrix: the covariance at unit noise."""
-        return inverse_from(cholesky(self.matrix))
+        """Of the matrix: the covariance at unit noise. It is never a pseudo-inverse."""
+        lower = lapack.dpotri(self.factor, lower=True)[0]
+        inverse = lower + lower.T
+        inverse.flat[:: len(inverse) + 1] /= 2
+        return np.asarray(inverse)
+
+    def covariance_of(self, rows: Array) -> Array:
+        """At unit noise, of a few combinations of the values. This spares the whole inverse."""
+        roots = blas.dtrsm(1.0, self.factor, rows.T, lower=True)
+        return np.asarray(roots.T @ roots)
 
     def step(self) -> Array:
         """The Gauss-Newton step."""
-        return -np.asarray(lapack.dpotrs(cholesky(self.matrix), self.gradient)[0])
+        return -solve(self.factor, self.gradient)
 
 
 def cholesky(normal: Array) -> Array:
-    """Upper factor of a normal matrix, its diagonal raised by the least that rounding requires."""
+    """Lower factor L of a normal matrix L Lᵀ, its diagonal raised by the least that rounding requires.
+
+    It reads the upper triangle alone.
+    """
     diagonal = np.abs(normal.diagonal())
     diagonal = diagonal + 1e-18 * diagonal.max()
     for lift in _LIFTS:
-        lifted = np.array(normal.T, order="F")
+        lifted = np.array(normal, order="C")
         lifted.flat[:: len(normal) + 1] += lift * diagonal
-        factor, failed = lapack.dpotrf(lifted, clean=True, overwrite_a=True)
+        factor, failed = lapack.dpotrf(lifted.T, lower=True, clean=True, overwrite_a=True)
         if not failed:
             return np.asarray(factor)
     raise CalibrationError(
@@ -61,12 +78,27 @@ def cholesky(normal: Array) -> Array:
     )
 
 
-def inverse_from(factor: Array) -> Array:
-    """The inverse of the matrix with this upper Cholesky factor. It is never a pseudo-inverse."""
-    upper = lapack.dpotri(factor)[0]
-    inverse = upper + upper.T
-    inverse.flat[:: len(inverse) + 1] /= 2
-    return np.asarray(inverse)
+def solve(factor: Array, vector: Array) -> Array:
+    """(L Lᵀ)⁻¹ v."""
+    return solve_lower(factor, solve_lower(factor, vector), transposed=True)
+
+
+def solve_lower(factor: Array, vector: Array, transposed: bool = False) -> Array:
+    """L⁻¹ v, or L⁻ᵀ v."""
+    return np.asarray(blas.dtrsv(factor, vector, lower=True, trans=transposed))
+
+
+def triangular_inverse(factor: Array) -> Array:
+    """L⁻¹, by halves, since LAPACK's own way is slow on large matrices."""
+    if len(factor) <= _LARGE:
+        return np.asarray(lapack.dtrtri(factor, lower=True)[0])
+    first, second = slice(len(factor) // 2), slice(len(factor) // 2, None)
+    inverse = np.zeros(factor.shape, order="F")
+    inverse[first, first] = above = triangular_inverse(factor[first, first])
+    inverse[second, second] = below = triangular_inverse(factor[second, second])
+    across = blas.dtrmm(-1.0, below, factor[second, first], lower=True)
+    inverse[second, first] = blas.dtrmm(1.0, above, across, side=True, lower=True, overwrite_b=True)
+    return inverse
 
 
 def inverse_roots(matrices: Array) -> Array:
@@ -74,7 +106,7 @@ def inverse_roots(matrices: Array) -> Array:
     try:
         factors = np.linalg.cholesky(matrices)
     except np.linalg.LinAlgError:
-        factors = np.array([cholesky(matrix).T for matrix in matrices])
+        factors = np.array([cholesky(matrix) for matrix in matrices])
     if factors.shape[-1] <= _SMALL:
         return np.asarray(np.linalg.inv(factors))
     return np.array([lapack.dtrtri(factor, lower=True)[0] for factor in factors])

@@ -19,19 +19,18 @@ class Imaging:
     """Carries `errors`, the covariance of the shared values, to the pixels of rays."""
 
     def __init__(self, corners: Corners, state: State, errors: Array) -> None:
-        self._corners, self._state = corners, state
+        self._corners, self._lens = corners, State(tuple(lens_blocks(state)))
         seen = state.points(corners)[:, corners.kept]
         self.seen = seen[:, :: seen.shape[1] // _SAMPLE + 1]
         self._pixels, by_shared, by_turn = self._slopes(self.seen)
-        self._felt = state.layout.shared.columns(block.key for block in lens_blocks(state) if not block.held)
-        self._errors = square(errors, self._felt)
+        self._errors = square(errors, state.layout.shared.columns(self._lens.layout.shared))
         # The poses make up for a rotation of the camera, so the part of an error that one explains is none.
-        self._turn = np.linalg.lstsq(by_turn, by_shared[:, self._felt], rcond=None)[0]
+        self._turn = np.linalg.pinv(by_turn) @ by_shared
 
     def expected(self, rays: Array) -> Array:
         """The RMS error in pixels of each of (3, n) rays."""
         slopes = self._after_turn(rays)
-        variances = ((slopes @ self._errors) * slopes).sum(axis=1)
+        variances = np.einsum("ij,ij->i", slopes @ self._errors, slopes)
         return np.asarray(np.sqrt(np.abs(variances.reshape(2, -1).sum(axis=0))))
 
     def scale(self) -> float:
@@ -42,8 +41,8 @@ class Imaging:
 
     def _after_turn(self, rays: Array) -> Array:
         _, by_shared, by_turn = self._slopes(rays)
-        return np.asarray(by_shared[:, self._felt] - by_turn @ self._turn)
+        return np.asarray(by_shared - by_turn @ self._turn)
 
     def _slopes(self, rays: Array) -> tuple[Array, Array, Array]:
-        pixels, by_shared, by_ray = image_rays(self._state, self._corners, rays)
+        pixels, by_shared, by_ray = image_rays(self._lens, self._corners, rays)
         return pixels, as_matrix(by_shared), as_matrix(by_rotation(rays, by_ray))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from scipy import sparse
@@ -17,6 +17,7 @@ from .runs import Indices
 from .state import State
 
 _IDENTITY = np.eye(2)
+Kind = TypeVar("Kind")
 
 
 class Imaged(NamedTuple):
@@ -35,10 +36,11 @@ def differentiate(blocks: Sequence[Block], points: Array, sight: Sight, *, to_in
         points = steps[-1].points
     slopes: dict[str, Slopes] = {}
     by_output: Array = _IDENTITY
-    for step in reversed(steps):
-        for name, found in step.by_values(by_output).items():
-            if not sight.blocks[name].held:
-                slopes[name] = np.add(slopes[name], found) if name in slopes else found
+    for block, step in zip(reversed(blocks), reversed(steps), strict=True):
+        if block.reads_others or not block.held:
+            for name, found in step.by_values(by_output).items():
+                if not sight.blocks[name].held:
+                    slopes[name] = np.add(slopes[name], found) if name in slopes else found
         if to_input or step is not steps[0]:
             by_output = step.by_input(by_output)
     return Imaged(points, slopes, by_output if to_input else None)
@@ -55,14 +57,18 @@ def image_rays(state: State, corners: Corners, rays: Array) -> tuple[Array, Arra
     # On strided rows, the last digit of NumPy 1's arctan2 depends on where they lie in memory.
     rays = np.ascontiguousarray(rays)
     pixels, slopes, by_ray = differentiate(lens_blocks(state), rays, sight, to_input=True)
-    by_shared = np.zeros((2, shared.size, rays.shape[1]))
+    # Laid out so that `as_matrix` need not copy it.
+    rows = np.zeros((2, rays.shape[1], shared.size))
     for name, found in slopes.items():
         block = sight.blocks[name]
         if isinstance(found, SparseSlopes):
-            found = _sparse_rows(found, block.size).toarray().reshape(2, -1, block.size).swapaxes(1, 2)
-        by_shared[:, shared[block.key]] = found
+            rows[:, :, shared[block.key]] = (
+                _sparse_rows(found, block.size).toarray().reshape(2, -1, block.size)
+            )
+        else:
+            rows[:, :, shared[block.key]] = found.swapaxes(1, 2)
     assert by_ray is not None
-    return pixels, by_shared, by_ray
+    return pixels, rows.swapaxes(1, 2), by_ray
 
 
 def by_board_points(corners: Corners, state: State) -> Array:
@@ -94,27 +100,21 @@ class Jacobian:
         self.corners = corners = sight.corners
         self._sight, self._layout = sight, layout
         pixels, slopes, _ = differentiate(list(sight.blocks.values()), corners.board, sight)
-        own: list[tuple[Block, Array]] = []
-        common: list[tuple[Block, Array]] = []
-        few: list[tuple[Block, SparseSlopes]] = []
-        for name, block in sight.blocks.items():
-            if isinstance(found := slopes.get(name), SparseSlopes):
-                few.append((block, found))
-            elif found is not None:
-                (own if block.scope is Scope.INSTANT else common).append((block, found))
+        own = _among(layout.instant, sight, slopes, np.ndarray)
+        common = _among(layout.shared, sight, slopes, np.ndarray)
+        few = _among(layout.shared, sight, slopes, SparseSlopes)
 
         # Where the three groups of columns stand in the rig's vectors.
-        self.own_columns = layout.instant.columns(block.key for block, _ in own)
-        self.common_columns = layout.shared.columns(block.key for block, _ in common)
-        self.sparse_columns = layout.shared.columns(block.key for block, _ in few)
-        self.own, self.common = slice(len(self.own_columns)), slice(len(self.own_columns), -1)
+        self.own_places = layout.instant.places(block.key for block in own)
+        self.common_places = layout.shared.places(block.key for block in common)
+        self.sparse_places = layout.shared.places(block.key for block in few)
+        self.own, self.common = slice(self.own_places.size), slice(self.own_places.size, -1)
 
-        residuals = (pixels - corners.pixels)[:, None]
-        dense = np.concatenate([*(found for _, found in own + common), residuals], axis=1)
+        dense = np.concatenate([*own.values(), *common.values(), (pixels - corners.pixels)[:, None]], axis=1)
         if (corners.precisions != 1).any():
             dense *= np.sqrt(corners.precisions)
             # An outlier need have no image.
-            dense[:, :, ~corners.kept] = 0
+            dense[:, :, np.flatnonzero(~corners.kept)] = 0
         self._dense: Array | None = dense
         self._kept_rows: Array | None = None
         self.grams = corners.runs.grams(dense)
@@ -153,12 +153,14 @@ class Jacobian:
     def residuals_after(self, shared: Array, own: Array) -> Array:
         """(2, corners) weighted residuals, to first order, after a step for each instant of both kinds."""
         corners = self.corners
-        steps = np.hstack([own[:, self.own_columns], shared[:, self.common_columns], np.ones((len(own), 1))])
+        steps = np.hstack(
+            [self.own_places.taken(own), self.common_places.taken(shared), np.ones((len(own), 1))]
+        )
         residuals = np.einsum("aqn,qn->an", self.dense, corners.at_corners(steps))
         if self.sparse is not None:
             shape = 2, len(corners.weights), -1
             instants = corners.runs.repeat(corners.instants)[:, None]
-            felt = shared[:, self.sparse_columns][instants, self.sparse.indices.reshape(shape)]
+            felt = self.sparse_places.taken(shared)[instants, self.sparse.indices.reshape(shape)]
             residuals += (self.sparse.data.reshape(shape) * felt).sum(axis=2)
         return np.asarray(residuals)
 
@@ -176,13 +178,21 @@ class Jacobian:
 
 
 def _products(matrix: sparse.csr_array, rows: Array) -> tuple[Array, Array]:
-    return (matrix.T @ matrix).toarray(), np.asarray(matrix.T @ rows)
+    # The product is symmetric, and comes in Fortran's order.
+    return (matrix.T @ matrix).toarray().T, np.asarray(matrix.T @ rows)
 
 
-def _joined(parts: list[tuple[Block, SparseSlopes]], weights: Array) -> sparse.csr_array:
-    section = Section.of(block for block, _ in parts)
-    slopes = np.concatenate([found.slopes for _, found in parts], axis=2) * np.sqrt(weights)[:, None]
-    which = np.concatenate([found.which + section[block.key].start for block, found in parts], axis=2)
+def _among(section: Section, sight: Sight, slopes: dict[str, Slopes], kind: type[Kind]) -> dict[Block, Kind]:
+    """The slopes of one kind against a section's blocks, in its order."""
+    blocks = {block.key: block for block in sight.blocks.values()}
+    found = ((blocks[key], slopes.get(blocks[key].name)) for key in section if key in blocks)
+    return {block: own for block, own in found if isinstance(own, kind)}
+
+
+def _joined(parts: dict[Block, SparseSlopes], weights: Array) -> sparse.csr_array:
+    section = Section.of(parts)
+    slopes = np.concatenate([found.slopes for found in parts.values()], axis=2) * np.sqrt(weights)[:, None]
+    which = np.concatenate([found.which + section[block.key].start for block, found in parts.items()], axis=2)
     slopes[~np.isfinite(slopes)] = 0
     return _sparse_rows(SparseSlopes(slopes, which), section.size)
 

@@ -48,15 +48,14 @@ class NormalEquations:
         self.costs = np.zeros(count)
         """inf for an instant that has a corner without an image."""
         for jacobian in self.jacobians:
-            instants, columns, grams = jacobian.corners.instants, jacobian.own_columns, jacobian.grams
-            if not np.isfinite(grams.sum()):
+            instants, own, grams = jacobian.corners.instants, jacobian.own_places, jacobian.grams
+            if not np.isfinite(grams[:, -1].sum()):
                 broken = ~np.isfinite(grams).all(axis=(1, 2))
                 grams[broken], self.costs[instants[broken]] = 0, np.inf
-            self.own[instants[:, None, None], columns[:, None], columns] += grams[
-                :, jacobian.own, jacobian.own
-            ]
-            self.own_gradients[instants[:, None], columns] += grams[:, jacobian.own, -1]
-            self.costs[instants] += grams[:, -1, -1]
+            rows = _as_slice(instants)
+            own.add_block(own, self.own, grams[:, jacobian.own, jacobian.own], rows)
+            own.add(self.own_gradients, grams[:, jacobian.own, -1], rows)
+            self.costs[rows] += grams[:, -1, -1]
 
     @cached_property
     def coupling(self) -> Array:
@@ -68,30 +67,34 @@ class NormalEquations:
         places[instants] = np.arange(len(instants))
         coupling = np.zeros((len(instants), layout.instant.size, layout.shared.size))
         for jacobian in self.jacobians:
-            own = places[jacobian.corners.instants]
-            views = slice(None) if own.min() >= 0 else own >= 0
-            rows = own[views, None, None], jacobian.own_columns[:, None]
-            coupling[*rows, jacobian.common_columns] += jacobian.grams[views, jacobian.own, jacobian.common]
+            found = places[jacobian.corners.instants]
+            views = _as_slice(np.flatnonzero(found >= 0))
+            rows, own = _as_slice(found[views]), jacobian.own_places
+            by_common = jacobian.grams[views, jacobian.own, jacobian.common]
+            own.add_block(jacobian.common_places, coupling, by_common, rows)
             if jacobian.sparse is not None:
-                coupling[*rows, jacobian.sparse_columns] += jacobian.own_by_sparse[views]
+                own.add_block(jacobian.sparse_places, coupling, jacobian.own_by_sparse[views], rows)
         return coupling
 
     def shared(self, instants: Indices | None = None) -> tuple[Array, Array]:
         """C and c, summed over these instants or all."""
         size = self.state.layout.shared.size
         matrix, gradient = np.zeros((size, size)), np.zeros(size)
+        is_chosen = np.zeros(self.corners.instant_count, bool)
+        is_chosen[instants] = True
         for jacobian in self.jacobians:
-            views = None if instants is None else np.flatnonzero(np.isin(jacobian.corners.instants, instants))
-            gram = (jacobian.grams if views is None else jacobian.grams[views]).sum(axis=0)
-            common, few = jacobian.common_columns, jacobian.sparse_columns
-            matrix[common[:, None], common] += gram[jacobian.common, jacobian.common]
-            gradient[common] += gram[jacobian.common, -1]
+            views = None if instants is None else np.flatnonzero(is_chosen[jacobian.corners.instants])
+            grams = jacobian.grams[:, jacobian.common, jacobian.common.start :]
+            gram = (grams if views is None else grams[views]).sum(axis=0)
+            common, few = jacobian.common_places, jacobian.sparse_places
+            common.add_block(common, matrix, gram[:, :-1])
+            common.add(gradient, gram[:, -1])
             if jacobian.sparse is not None:
                 with_itself, with_dense = jacobian.sparse_products(views)
-                matrix[few[:, None], few] += with_itself
-                matrix[few[:, None], common] += with_dense[:, jacobian.common]
-                matrix[common[:, None], few] += with_dense[:, jacobian.common].T
-                gradient[few] += with_dense[:, -1]
+                few.add_block(few, matrix, with_itself)
+                few.add_block(common, matrix, with_dense[:, jacobian.common])
+                common.add_block(few, matrix, with_dense[:, jacobian.common].T)
+                few.add(gradient, with_dense[:, -1])
         return matrix, gradient
 
 
@@ -105,7 +108,7 @@ class Elimination:
         """Each instant's, as it stands."""
         self.is_finite = bool(np.isfinite(self.costs.sum()))
         self._gradients = equations.own_gradients + pulls
-        self._roots = inverse_roots(_lifted(equations.own + precision))
+        self._roots = inverse_roots(lifted(equations.own + precision))
         """L⁻¹ for A = L Lᵀ. With W = L⁻¹ B the Schur complement takes off WᵀW, which is half the work."""
         self.inverses = self._roots.swapaxes(1, 2) @ self._roots
         self._steps = -(self.inverses @ self._gradients[:, :, None])[:, :, 0]
@@ -159,6 +162,17 @@ class Elimination:
             yield part, self.equations.coupling_of(part)
 
 
+def cost_of(corners: Corners, state: State) -> float:
+    """The weighted squared errors and the priors, without any slopes. inf if a corner has no image."""
+    squares = (state.residuals(corners) ** 2).sum(axis=0)
+    cost = float(squares[corners.kept] @ corners.precisions[corners.kept])
+    for block in state.blocks:
+        if block.prior is not None and not block.held:
+            offsets = (block.values - block.prior.mean)[..., None]
+            cost += float((offsets * (block.prior.precision @ offsets)).sum()) * state.noise**2
+    return cost if np.isfinite(cost) else np.inf
+
+
 def shared_prior(state: State) -> Quadratic:
     precision, pull, penalty = prior_terms(state, state.layout.shared)
     return Quadratic(precision, pull, float(penalty))
@@ -189,10 +203,17 @@ def believed(state: State, section: Section) -> Iterator[Block]:
     return (block for block in state.blocks if block.prior is not None and block.key in section)
 
 
+def _as_slice(indices: Indices) -> Indices | slice:
+    """Where they are consecutive, which spares a copy."""
+    is_run = len(indices) and (np.diff(indices) == 1).all()
+    return slice(indices[0], indices[-1] + 1) if is_run else indices
+
+
 def invert_each(matrices: Array) -> Array:
-    return np.asarray(np.linalg.inv(_lifted(matrices)))
+    return np.asarray(np.linalg.inv(lifted(matrices)))
 
 
-def _lifted(matrices: Array) -> Array:
+def lifted(matrices: Array) -> Array:
+    """A stack of normal matrices, made invertible."""
     identity = np.eye(matrices.shape[-1])
     return np.asarray(matrices * (1 + _RELATIVE_LIFT * identity) + _ABSOLUTE_LIFT * identity)

@@ -15,15 +15,14 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import lapack
 from scipy.optimize import least_squares
 from scipy.sparse.linalg import LinearOperator
 
 from ...distortion.arrays import Array
 from ..errors import CalibrationError
-from .algebra import cholesky
+from .algebra import cholesky, solve_lower
 from .corners import Corners
-from .normal import Elimination, shared_prior
+from .normal import Elimination, cost_of, shared_prior
 from .state import State
 
 EXACT = 1e-10
@@ -66,6 +65,26 @@ def refine(
     A fit that is only to be compared ends early once it plainly cannot reach the cost of a `rival`.
     """
     problem = _Problem(corners, start, tolerance, rival)
+    _minimise(problem, evaluations)
+    return _settled(problem)
+
+
+def refit(corners: Corners, start: State, tolerance: float, evaluations: int) -> State:
+    """As `refine`, for a fit whose linearisation is not needed.
+
+    In a large problem that is most of the work. So a step that gains just what was predicted is the last.
+    """
+    problem = _Problem(corners, start, tolerance, may_arrive=True)
+    _minimise(problem, evaluations)
+    return problem.arrival or _settled(problem).state
+
+
+def is_as_predicted(cost: float, predicted: float, tolerance: float) -> bool:
+    """If a Gauss-Newton step leads to the cost that it should, the problem was linear and is solved."""
+    return abs(cost - predicted) <= tolerance * predicted
+
+
+def _minimise(problem: _Problem, evaluations: int) -> None:
     # The preconditioned Jacobian is close to the identity, so LSMR needs only a few rounds.
     iterative = {"method": "dogbox", "tr_solver": "lsmr"} if problem.is_large else {}
     with suppress(_Converged):
@@ -73,16 +92,22 @@ def refine(
             problem.residual,
             problem.best.position,
             problem.jacobian,
-            ftol=tolerance,
+            ftol=problem.tolerance,
             xtol=None,
             gtol=None,
             max_nfev=evaluations,
             **iterative,
         )
+
+
+def _settled(problem: _Problem) -> Fit:
+    """The best point, after the instants' last step."""
     best = problem.best.linear
-    if np.abs(best.instant_steps()).max() < _LINEAR_STEP:
-        return Fit(best.state.moved(instants=best.instant_steps()), problem.best.cost, best)
-    settled = settle_instants(corners, best.state, slack=tolerance, rounds=10)
+    state, cost = best.state.moved(instants=best.instant_steps()), problem.best.cost
+    is_short = np.abs(best.instant_steps()).max() < _LINEAR_STEP
+    if is_short or is_as_predicted(cost_of(problem.corners, state), cost, problem.tolerance):
+        return Fit(state, cost, best)
+    settled = settle_instants(problem.corners, best.state, slack=problem.tolerance, rounds=10)
     return Fit(settled.state, float(settled.costs.sum()) + shared_prior(settled.state).cost, settled)
 
 
@@ -123,8 +148,8 @@ class _Point:
         # Where the instants would not settle, only the trusted part of their predicted gain is counted.
         unproven = max(0.0, float(linear.gains.sum()) - _allowance(linear, trusted_gain))
         self.cost = max(self.quadratic.cost + unproven, 0.0)
-        self.factor = cholesky(self.quadratic.matrix)
-        explained = lapack.dtrtrs(self.factor, self.quadratic.gradient, trans=1)[0]
+        self.factor = self.quadratic.factor.T
+        explained = solve_lower(self.quadratic.factor, self.quadratic.gradient)
         self.gain = float(explained @ explained)
         if self.gain > self.cost:
             # No step gains more than the whole cost; only rounding in a singular matrix says so.
@@ -138,8 +163,17 @@ class _Problem:
     U is the root of the curvature there: of its diagonal, or for a large problem of all of it.
     """
 
-    def __init__(self, corners: Corners, start: State, tolerance: float, rival: float) -> None:
-        self._corners, self._tolerance, self._rival = corners, tolerance, rival
+    def __init__(
+        self,
+        corners: Corners,
+        start: State,
+        tolerance: float,
+        rival: float = np.inf,
+        may_arrive: bool = False,
+    ) -> None:
+        self.corners, self.tolerance, self._rival, self._may_arrive = corners, tolerance, rival, may_arrive
+        self.arrival: State | None = None
+        """The end of a fit that was not linearised there."""
         linear = settle_instants(corners, start, _STARTING_GAIN, rounds=10)
         if not linear.is_finite:
             raise CalibrationError("the model cannot project every corner")
@@ -161,7 +195,9 @@ class _Problem:
         step = self._unscaled(move)
         if np.isfinite(step).all():
             state = best.state.moved(step, best.instant_steps(step))
-            linear = settle_instants(self._corners, state, _TRUSTED_GAIN, rounds=3)
+            if self._may_arrive and self.is_large:
+                self._end_if_as_predicted(state)
+            linear = settle_instants(self.corners, state, _TRUSTED_GAIN, rounds=3)
             if linear.is_finite:
                 self._latest = _Point(position.copy(), linear, _TRUSTED_GAIN)
                 return self._latest.residual
@@ -171,7 +207,7 @@ class _Problem:
         """SciPy asks for it exactly when it has accepted the latest position."""
         self.best = best = self._latest
         is_beaten = best.gain < _HOPELESS * (best.cost - self._rival)
-        if is_beaten or best.gain <= _allowance(best.linear, self._tolerance):
+        if is_beaten or best.gain <= _allowance(best.linear, self.tolerance):
             raise _Converged
         size = len(best.position)
         if not self.is_large:
@@ -183,7 +219,12 @@ class _Problem:
             dtype=np.float64,
         )
 
+    def _end_if_as_predicted(self, state: State) -> None:
+        if is_as_predicted(cost_of(self.corners, state), self.best.cost - self.best.gain, self.tolerance):
+            self.arrival = state
+            raise _Converged
+
     def _unscaled(self, move: Array, transposed: bool = False) -> Array:
         if not self.is_large:
             return np.asarray(move / self._root)
-        return np.asarray(lapack.dtrtrs(self._root, move, trans=int(transposed))[0])
+        return solve_lower(self._root, move, transposed=not transposed)

@@ -83,8 +83,8 @@ def with_estimated_distortion(corners: Corners, state: State) -> State:
     """Zhang's linear estimate of the coefficients, with everything else held."""
     kept, distortion = corners.kept, state.distortion
     lens = State((distortion, replace(state.sensor, held=True)))
-    pixels, by_coefficients, _ = image_rays(lens, corners, state.points(corners)[:, kept])
-    columns, misses = as_matrix(by_coefficients).T, (corners.pixels[:, kept] - pixels).ravel()
+    by_coefficients = image_rays(lens, corners, state.points(corners)[:, kept])[1]
+    columns, misses = as_matrix(by_coefficients).T, -state.residuals(corners)[:, kept].ravel()
     normal = columns @ columns.T
     if not (np.isfinite(normal).all() and np.isfinite(misses).all()):
         return state

@@ -92,7 +92,9 @@ class State:
             elif instants is not None and block.key in layout.instant:
                 block = block.moved(instants[:, layout.instant[block.key]])
             blocks.append(block)
-        return State(tuple(blocks), self.noise)
+        state = State(tuple(blocks), self.noise)
+        vars(state)["layout"] = layout
+        return state
 
     def camera(self, image_size: tuple[int, int], index: int = 0) -> Camera:
         sensor = cast(Sensor, self.find(SENSOR, index))

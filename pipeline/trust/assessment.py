@@ -106,8 +106,7 @@ def _as_notes(findings: Iterable[Finding]) -> list[Finding]:
 
 def _own_evidence(outcome: Outcome) -> Evidence:
     folds = Folds(Elimination.at(outcome.corners, outcome.state.with_free_focal()))
-    held_out = folds.held_out()
-    return Evidence(wider_fit(outcome, folds, held_out), held_out.mean)
+    return Evidence(wider_fit(outcome, folds), folds.held_out().mean)
 
 
 def _effects(observations: Observations, outcome: Outcome) -> tuple[FittedEffect, ...]:

@@ -47,7 +47,7 @@ def fits_at_other_focal(corners: Corners, state: State) -> bool:
         return False
     # Each view's tilt can chase the noise a little, so the margin grows with their number.
     rise = _CLEAR_RISE + 2 * np.sqrt(len(corners))
-    limit = best.cost + noise_variance(best.linear, best.linear.reduced()) * rise + 1e-9
+    limit = best.cost + noise_variance(best.linear, best.linear.posterior()) * rise + 1e-9
     for factor in (FACTOR, 1 / FACTOR):
         other = _fit_at(corners, best.state, factor)
         if other and other.cost < limit and _sees_other_angles(corners, best.state, other.state):

@@ -18,7 +18,7 @@ from ...distortion.difference import pixel_grid
 from ..effects import remainder, wander
 from ..options import AUTO
 from ..record import Uncertainty
-from ..selection.cross_validation import Folds, HeldOut
+from ..selection.cross_validation import Folds
 from ..selection.outcome import Outcome
 from ..selection.weighing import weigh
 from ..solver.algebra import Quadratic, square
@@ -63,16 +63,15 @@ class Belief:
     """The names of the blocks that stand for what the formula may miss."""
 
 
-def wider_fit(outcome: Outcome, folds: Folds, held_out: HeldOut) -> Belief:
+def wider_fit(outcome: Outcome, folds: Folds) -> Belief:
     corners, fitted, doubts = outcome.corners, folds.linear.state, outcome.doubts
-    noise = noise_variance(folds.linear, folds.total)
-    noise *= widening(intrinsics_by_step(fitted), folds.total + shared_prior(fitted), held_out.steps, noise)
+    noise = widened_noise(folds, intrinsics_by_step(fitted))
     # A model that the user named is taken to be right.
     is_chosen = outcome.options.model == AUTO and not outcome.options.plain
     of_lens = doubts_of_lens(corners, fitted, doubts.noise) if is_chosen else []
     state = fitted.having(with_aspect_doubt(fitted.sensor, doubts.aspect), *doubts.blocks, *of_lens)
     is_wider = state.blocks != fitted.blocks
-    cost = (Elimination.at(corners, state).reduced() if is_wider else folds.total) + shared_prior(state)
+    cost = Elimination.at(corners, state).posterior() if is_wider else folds.posterior
     if outcome.state.sensor.focal_held:
         # The step would undo the holding, which was no error.
         cost = replace(cost, gradient=0 * cost.gradient)
@@ -87,7 +86,7 @@ def estimate_errors(corners: Corners, belief: Belief, camera: Camera, visible: M
     # The named values are the formula's, which take it to be right.
     named = state.without(*of_lens)
     columns = state.layout.shared.columns(named.layout.shared)
-    own_cost = Quadratic(square(cost.matrix, columns), cost.gradient[columns], cost.cost)
+    own_cost = Quadratic(square(cost.matrix, columns), cost.gradient[columns], cost.cost) if of_lens else cost
     deviations = _deviations(
         named, own_cost, _squared_errors(named, own_cost, noise, changes) if of_lens else errors
     )
@@ -105,11 +104,11 @@ def estimate_errors(corners: Corners, belief: Belief, camera: Camera, visible: M
     return Errors(uncertainty, imaging.scale(), float(np.median(counted)))
 
 
-def noise_variance(linear: Elimination, reduced: Quadratic) -> float:
+def noise_variance(linear: Elimination, posterior: Quadratic) -> float:
     """Of one coordinate. For Huber weights this is the sandwich form; for weights of 1, the usual one."""
     corners, state = linear.corners, linear.state
     # A value that its prior holds in part costs only that part of a degree of freedom.
-    shared = ((reduced + shared_prior(state)).inverse * reduced.matrix).sum()
+    shared = (posterior.inverse * (posterior.matrix - shared_prior(state).matrix)).sum()
     own = (linear.inverses * linear.equations.own).sum()
     weights = corners.weights[corners.kept]
     freedom = max(2 * len(weights) - own - shared, 1)
@@ -129,20 +128,14 @@ def intrinsics_by_step(state: State, camera: int = 0) -> Array:
     return rows
 
 
-def widening(watched: Array, cost: Quadratic, steps: Array, noise: float) -> float:
-    """Real errors are correlated within a view, and then the fit moves more between folds than it should.
-
-    This is the jackknife's variance over the predicted one, where that exceeds chance. The rows of `watched`
-    take a step to the values that are compared.
-    """
-    folds = len(steps)
-    predicted = ((watched @ cost.inverse) * watched).sum(axis=1) * noise
-    jackknife = (folds - 1) * (steps @ watched.T).var(axis=0)
-    ratio = float(np.mean(jackknife / predicted))
+def widened_noise(folds: Folds, watched: Array) -> float:
+    """The noise's variance, times the `watched` values' jackknife ratio where that exceeds chance."""
+    noise = noise_variance(folds.linear, folds.posterior)
+    ratio = folds.jackknife_ratio(watched, noise)
     # A jackknife runs high by about folds / (folds - 2), and fx and fy move as one.
-    freedom = 2 * (folds - 1)
-    chance = folds / (folds - 2) * chdtri(freedom, _LEVEL) / freedom
-    return ratio if np.isfinite(ratio) and ratio > chance else 1.0
+    freedom = 2 * (folds.count - 1)
+    chance = folds.count / (folds.count - 2) * chdtri(freedom, _LEVEL) / freedom
+    return noise * ratio if np.isfinite(ratio) and ratio > chance else noise
 
 
 def doubts_of_lens(corners: Corners, state: State, least_noise: float) -> list[Block]:

@@ -95,4 +95,4 @@ class Assembly:
         offers = slips(corners)
         loose = joint.state.having(bow(corners), *(offer.block.with_spread(_LOOSE) for offer in offers))
         state = refitted(corners, replace(loose, noise=float(noises[0])))
-        return replace(joint, corners=corners, state=refitted(corners, weigh(corners, state, offers).state))
+        return replace(joint, corners=corners, state=weigh(corners, state, offers).refitted(corners))

@@ -55,7 +55,7 @@ def survey_rig(joint: Joint, cameras: Sequence[Alone], options: FitOptions) -> R
 
     offered = [offer for offer in _offers(joint, cameras, options) if offer.block.name != STRETCH]
     first = weigh(corners, with_head_start(corners, state, offered), offered, least_noise)
-    corners, state, placed = tied_to_print(corners, refitted(corners, first.state))
+    corners, state, placed = tied_to_print(corners, first.refitted(corners))
     state = with_corner_offsets(corners, state)
     corners = corners.weighted(final_weights(corners, state.residuals(corners)))
     alive = {block.key for block in (*state.blocks, *first.doubtful)}
@@ -67,7 +67,7 @@ def survey_rig(joint: Joint, cameras: Sequence[Alone], options: FitOptions) -> R
     offered = _offers(replace(joint, corners=corners, state=state), cameras, options)
     offered = [offer for offer in offered if placed or offer.block.key in alive]
     second = weigh(corners, state, offered, least_noise)
-    state = with_corner_offsets(corners, refitted(corners, second.state))
+    state = with_corner_offsets(corners, second.refitted(corners))
     placements = joint.placements.copy()
     for instant, placement in placed.items():
         own = corners.instants == instant

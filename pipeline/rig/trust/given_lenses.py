@@ -8,10 +8,9 @@ import numpy as np
 
 from ...selection.cross_validation import Folds
 from ...solver.blocks.lens import CX, CY, FX
-from ...solver.normal import shared_prior
 from ...solver.refine import refine
 from ...trust.checks.fit import misfits
-from ...trust.uncertainty import intrinsics_by_step, noise_variance, widening
+from ...trust.uncertainty import intrinsics_by_step, widened_noise
 from ..fitting.alone import Alone
 from ..fitting.joint import Joint
 from ..fitting.neighbours import with_neighbours
@@ -42,9 +41,7 @@ def _wanted_intrinsics(joint: Joint, camera: int) -> list[str]:
     given = part.state.sensor
     fit = refine(part.corners, part.state.having(replace(given, held=False, aspect_held=True)), 1e-4, 15)
     folds, rows = Folds(fit.linear), intrinsics_by_step(fit.state)
-    cost, noise = folds.total + shared_prior(fit.state), noise_variance(fit.linear, folds.total)
-    noise *= widening(rows, cost, folds.held_out().steps, noise)
-    deviations = np.sqrt((rows @ cost.inverse @ rows.T).diagonal() * noise)
+    deviations = np.sqrt(folds.posterior.covariance_of(rows).diagonal() * widened_noise(folds, rows))
 
     wanted, diagonal = fit.state.sensor.values, part.corners.diagonal
     # A change of fx counts by how far it moves the image's corners.

@@ -16,15 +16,14 @@ from ...solver.blocks.base import Block, Prior
 from ...solver.blocks.lens import SENSOR, Sensor
 from ...solver.blocks.poses import CameraPose
 from ...solver.jacobian import lens_blocks
-from ...solver.normal import Elimination, shared_prior
+from ...solver.normal import Elimination
 from ...solver.parts import Part
 from ...solver.runs import Indices
 from ...trust.uncertainty import (
     Belief,
     doubts_of_lens,
     intrinsics_by_step,
-    noise_variance,
-    widening,
+    widened_noise,
     with_aspect_doubt,
 )
 from ..fitting.joint import Joint, taken_alone
@@ -38,9 +37,7 @@ class RigErrors:
         self.joint, corners, state = joint, joint.corners, joint.state
         folds = Folds(Elimination.at(corners, state))
         self.held_out = [folds.held_out(camera) for camera in range(joint.camera_count)]
-        cost = folds.total + shared_prior(state)
-        noise = noise_variance(folds.linear, folds.total)
-        noise *= widening(self._watched(), cost, self.held_out[0].steps, noise)
+        cost, noise = folds.posterior, widened_noise(folds, self._watched())
         del folds
 
         self.scale_doubt = scale_doubt(state)

@@ -101,6 +101,8 @@ class Sight(NamedTuple):
 class Block(ABC):
     scope: ClassVar[Scope]
     stage: ClassVar[Stage]
+    reads_others: ClassVar[bool] = False
+    """Whether its step has slopes against other blocks too, which count even while it is held."""
 
     name: str
     values: Array

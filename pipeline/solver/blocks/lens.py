@@ -110,6 +110,7 @@ class Distortion(Block):
 
     scope = Scope.CAMERA
     stage = Stage.DISTORTION
+    reads_others = True
     name: str = DISTORTION
     camera: int | None = 0
     model: Model
@@ -170,6 +171,7 @@ class Correction(Block):
 
     scope = Scope.CAMERA
     stage = Stage.PLANE
+    reads_others = True
     camera: int | None = 0
     focal: float
     """The fx in whose normalised coordinates the offsets are laid out."""
@@ -179,8 +181,8 @@ class Correction(Block):
         """(2, n), at points in those coordinates."""
 
     @abstractmethod
-    def offset_slopes(self, points: Array) -> Array:
-        """(2, 2, n) against the points."""
+    def linearise(self, points: Array) -> tuple[Array, Array]:
+        """The offsets, and their (2, 2, n) slopes against the points."""
 
     @abstractmethod
     def value_slopes(self, points: Array, by_offsets: Array) -> Slopes: ...
@@ -195,16 +197,15 @@ class Correction(Block):
         own = points * scale
         if not self.values.any():
             return Traced(points, unchanged, lambda by: {self.name: self.value_slopes(own, by / scale)})
-        offsets, by_point = self.offsets(own) / scale, self.offset_slopes(own)
+        offsets, by_point = self.linearise(own)
+        offsets = offsets / scale
 
         def by_values(by_output: Array) -> dict[str, Slopes]:
             by_fx = ((by_point * points).sum(axis=1) - offsets) / sensor.fx
             by_intrinsics = np.zeros((2, len(sensor.values), points.shape[1]))
             by_intrinsics[:, FX] = through(by_output, by_fx[:, None])[:, 0]
-            return {
-                self.name: self.value_slopes(own, by_output / scale),
-                SENSOR: sensor.by_step(by_intrinsics),
-            }
+            found: dict[str, Slopes] = {SENSOR: sensor.by_step(by_intrinsics)}
+            return found if self.held else found | {self.name: self.value_slopes(own, by_output / scale)}
 
         return Traced(points + offsets, lambda by: through(by, by_point + np.eye(2)[:, :, None]), by_values)
 
@@ -228,8 +229,9 @@ class CorrectionField(Correction):
     def offsets(self, points: Array) -> Array:
         return np.asarray(self.field.apply(*points) - points)
 
-    def offset_slopes(self, points: Array) -> Array:
-        return np.asarray(self.field.linearise(*points)[2] - np.eye(2)[:, :, None])
+    def linearise(self, points: Array) -> tuple[Array, Array]:
+        x, y, slopes = self.field.linearise(*points)
+        return np.array([x, y]) - points, slopes - np.eye(2)[:, :, None]
 
     def value_slopes(self, points: Array, by_offsets: Array) -> SparseSlopes:
         nodes, weights = self.field.basis(*points)
