@@ -16,7 +16,7 @@ from ..record import Candidate
 from ..solver.blocks.lens import FIELD_BLOCK
 from ..solver.corners import Corners
 from ..solver.ladder import Ladder
-from ..solver.refine import refit
+from ..solver.refine import refine
 from ..solver.state import State
 from .auto import Choice, choose
 from .axes import compare_axes
@@ -110,7 +110,7 @@ def _fit_distinct(corners: Corners, options: FitOptions, executor: Executor | No
 
 
 def _finished(found: Survey, state: State) -> State:
-    return refit(found.corners, found.released(state), tolerance=1e-6, evaluations=20)
+    return refine(found.corners, found.released(state), tolerance=1e-6, evaluations=20).state
 
 
 def _with_field_if(
@@ -119,7 +119,7 @@ def _with_field_if(
     """None if the evidence does not call for the field, or if it would be steep enough to fold the image."""
     if not offers or (weighed := weigh(corners, state, offers, least_noise)).state.correction is None:
         return None
-    state = weighed.refitted(corners, tolerance=1e-5, evaluations=10)
+    state = refine(corners, weighed.stepped(corners), tolerance=1e-5, evaluations=10).state
     return state if state.correction is not None and state.correction.field.is_one_to_one else None
 
 

@@ -12,7 +12,7 @@ from ..solver.blocks.base import Scope
 from ..solver.blocks.board import STRETCH, CornerOffsets
 from ..solver.blocks.lens import FIELD_BLOCK
 from ..solver.corners import Corners
-from ..solver.refine import refit
+from ..solver.refine import refitted
 from ..solver.state import State
 from .aspect import judge_aspect
 from .correction import field_proposals
@@ -150,7 +150,3 @@ def tied_to_print(corners: Corners, state: State) -> tuple[Corners, State, dict[
         placements |= {index: new.after(placements.get(index, AS_GIVEN)) for index, new in found.items()}
         state = refitted(corners, state)
     return corners, state, placements
-
-
-def refitted(corners: Corners, state: State) -> State:
-    return refit(corners, state, tolerance=1e-3, evaluations=15)

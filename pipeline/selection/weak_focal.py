@@ -20,7 +20,7 @@ from ..solver.blocks.lens import FX
 from ..solver.corners import Corners
 from ..solver.imaging import Imaging
 from ..solver.normal import Elimination
-from ..solver.refine import refit
+from ..solver.refine import refine
 from ..solver.state import State
 from .weighing import Weighed, weigh
 
@@ -73,7 +73,7 @@ def _inverse(linear: Elimination) -> Array:
 
 def _scored(corners: Corners, start: State) -> tuple[float, State]:
     """The fit at this fx, with its spreads tuned anew."""
-    state = refit(corners, start, tolerance=1e-4, evaluations=15)
+    state = refine(corners, start, tolerance=1e-4, evaluations=15).state
     tunable = [block for block in state.blocks if block.prior is not None and not block.held]
     weighed = weigh(corners, state, [Proposal(block, ALWAYS) for block in tunable])
     return weighed.posterior.profile_score, weighed.state

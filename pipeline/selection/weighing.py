@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 from scipy.special import expit
@@ -12,7 +13,7 @@ from ..effects.effect import ALWAYS, CLEAR, Proposal
 from ..solver.blocks.base import Block, Key
 from ..solver.corners import Corners
 from ..solver.normal import cost_of
-from ..solver.refine import is_as_predicted, refit
+from ..solver.refine import ROUGH, is_as_predicted, refitted
 from ..solver.state import State
 from .evidence import Beliefs, Posterior
 from .linear_model import LinearModel
@@ -41,17 +42,19 @@ class Weighed:
     """−2 ln evidence, less a constant of the corners."""
     posterior: Posterior
 
-    def refitted(self, corners: Corners, tolerance: float = 1e-3, evaluations: int = 15) -> State:
-        """The fit with the blocks that are kept. The weighing has worked out its first step."""
-        start = self.state
-        if corners.instant_count <= MOST_INSTANTS:
-            means = {block.key: block for block in self.posterior.mean.blocks}
-            stepped = start.having(*(replace(means[block.key], prior=block.prior) for block in start.blocks))
-            cost = cost_of(corners, stepped)
-            if is_as_predicted(cost, self.posterior.cost, tolerance):
-                return stepped
-            start = stepped if cost < cost_of(corners, start) else start
-        return refit(corners, start, tolerance, evaluations)
+    def stepped(self, corners: Corners) -> State:
+        """After the first step of a refit, which the weighing has worked out if it saw all instants."""
+        if corners.instant_count > MOST_INSTANTS:
+            return self.state
+        means = {block.key: block for block in self.posterior.mean.blocks}
+        stepped = self.state.having(*(replace(means[b.key], prior=b.prior) for b in self.state.blocks))
+        return min(self.state, stepped, key=partial(cost_of, corners))
+
+    def refitted(self, corners: Corners) -> State:
+        """A rough fit with the blocks that are kept."""
+        start = self.stepped(corners)
+        has_arrived = is_as_predicted(cost_of(corners, start), self.posterior.cost, ROUGH)
+        return start if has_arrived and start is not self.state else refitted(corners, start)
 
 
 def weigh(

@@ -29,6 +29,8 @@ EXACT = 1e-10
 """A fit ends when a full Gauss-Newton step would gain less than this share of the cost."""
 CLOSE = 1e-8
 """Far below what noise can tell apart, for fits that are only compared or refitted."""
+ROUGH = 1e-3
+"""Near enough to weigh effects and corners by."""
 
 # The instants' last step is predicted instead of taken, once it promises less than this share of the cost.
 _TRUSTED_GAIN = 0.1
@@ -69,18 +71,18 @@ def refine(
     return _settled(problem)
 
 
-def refit(corners: Corners, start: State, tolerance: float, evaluations: int) -> State:
-    """As `refine`, for a fit whose linearisation is not needed.
+def refitted(corners: Corners, start: State) -> State:
+    """A rough fit, for a stage that others follow.
 
-    In a large problem that is most of the work. So a step that gains just what was predicted is the last.
+    In a large problem linearising is most of the work. So a step that gains what was predicted is the last.
     """
-    problem = _Problem(corners, start, tolerance, may_arrive=True)
-    _minimise(problem, evaluations)
+    problem = _Problem(corners, start, ROUGH, may_arrive=True)
+    _minimise(problem, evaluations=15)
     return problem.arrival or _settled(problem).state
 
 
 def is_as_predicted(cost: float, predicted: float, tolerance: float) -> bool:
-    """If a Gauss-Newton step leads to the cost that it should, the problem was linear and is solved."""
+    """Whether a Gauss-Newton step led to the cost that it should, as it does in a linear problem."""
     return abs(cost - predicted) <= tolerance * predicted
 
 

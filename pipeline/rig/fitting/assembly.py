@@ -11,11 +11,11 @@ from ...effects.board import bow
 from ...effects.proportions import free_stretch
 from ...effects.slip import slips
 from ...options import FitOptions
-from ...selection.survey import refitted
 from ...selection.weighing import weigh
 from ...solver.blocks.base import Block
 from ...solver.blocks.board import STRETCH
 from ...solver.corners import side_by_side
+from ...solver.refine import refitted
 from ...solver.runs import Indices, Mask
 from ...solver.seeds import known_cells
 from ..linking.agreement import Links, close_links, measure_gaps, rough_links

@@ -18,13 +18,14 @@ from ...selection.aspect import judge_aspect
 from ...selection.large_boards import with_corner_offsets
 from ...selection.outcome import Doubts
 from ...selection.outliers import final_weights
-from ...selection.survey import OF_THE_LENS, refitted, tied_to_print, with_head_start
+from ...selection.survey import OF_THE_LENS, tied_to_print, with_head_start
 from ...selection.weighing import weigh
 from ...solver.blocks.base import Block, Scope
 from ...solver.blocks.board import STRETCH
 from ...solver.blocks.lens import Sensor
 from ...solver.blocks.poses import homogeneous, inverted
 from ...solver.corners import Corners
+from ...solver.refine import refitted
 from ...solver.state import State
 from .alone import Alone
 from .joint import Joint

@@ -12,13 +12,17 @@ from scipy.stats import multivariate_normal
 
 from lenswright.pipeline.effects import flex, pupil
 from lenswright.pipeline.effects.board import bow
-from lenswright.pipeline.effects.effect import Proposal, Scene
+from lenswright.pipeline.effects.effect import ALWAYS, Proposal, Scene
 from lenswright.pipeline.observing import usable_corners
 from lenswright.pipeline.options import FitOptions
-from lenswright.pipeline.selection.evidence import Beliefs, LinearModel, Posterior
+from lenswright.pipeline.selection.correction import empty_field
+from lenswright.pipeline.selection.evidence import Beliefs, Posterior
+from lenswright.pipeline.selection.linear_model import LinearModel
 from lenswright.pipeline.selection.weighing import weigh
 from lenswright.pipeline.solver.blocks.base import Prior, Scope
 from lenswright.pipeline.solver.ladder import Ladder
+from lenswright.pipeline.solver.normal import cost_of
+from lenswright.pipeline.solver.refine import ROUGH, refine, refitted
 
 VIEWS = 5
 pytestmark = pytest.mark.usefixtures("one_thread")
@@ -75,6 +79,26 @@ def test_the_support_of_each_block_is_its_bayes_factor(problem):
     for key in problem.start.spreads:
         expected = problem.deviance(problem.start.without([key])) - problem.deviance(problem.start)
         assert posterior.support(key) == pytest.approx(expected, abs=0.01)
+
+
+def test_the_support_of_a_block_counts_what_its_odd_instants_pay(problem):
+    key = flex.FLEX, None
+    beliefs = replace(problem.start, scales={key: np.linspace(1, 3, VIEWS)})
+    with_it, without = Posterior(problem.model, beliefs), Posterior(problem.model, beliefs.without([key]))
+    assert with_it.support(key) == pytest.approx(without.score - with_it.score, abs=1e-4)
+
+
+def test_a_weighing_leads_to_the_fit_that_scipy_finds_for_its_blocks():
+    corners, state, bend = fitted(bending(0.5, views=10))
+    offers = [Proposal(bend), Proposal(bow(corners), ALWAYS), Proposal(empty_field(corners, state), ALWAYS)]
+    weighed = weigh(corners, state, offers)
+    best = refine(corners, weighed.state)
+    gap = cost_of(corners, weighed.state) - best.cost
+    assert cost_of(corners, weighed.posterior.mean) - best.cost < 0.01 * gap
+    deviations = weighed.posterior.deviations(state.sensor.key)
+    for quick in (weighed.refitted(corners), refitted(corners, weighed.state)):
+        assert cost_of(corners, quick) == pytest.approx(best.cost, rel=ROUGH)
+        assert (abs(quick.sensor.values - best.state.sensor.values) < 0.2 * deviations).all()
 
 
 def test_retuning_ends_at_the_largest_marginal_likelihood(problem):

@@ -19,7 +19,7 @@ from lenswright.pipeline.options import FitOptions
 from lenswright.pipeline.selection.correction import empty_field
 from lenswright.pipeline.solver import normal
 from lenswright.pipeline.solver.blocks.base import Prior, Scope
-from lenswright.pipeline.solver.normal import Elimination, shared_prior
+from lenswright.pipeline.solver.normal import Elimination, cost_of, shared_prior
 
 INSTANTS, NOISE = 4, 0.3
 pytestmark = pytest.mark.usefixtures("one_thread")
@@ -97,6 +97,17 @@ def test_the_reduced_equations_are_the_schur_complement(problem):
     whole = np.block([[ours.matrix, ours.gradient[:, None]], [ours.gradient, ours.cost]])
     sizes = np.linalg.norm(columns, axis=0)
     assert np.abs((whole - rest.T @ rest) / np.outer(sizes, sizes)).max() < 1e-6
+
+
+def test_the_cost_is_the_sum_of_all_squares(problem):
+    assert cost_of(problem.corners, problem.state) == pytest.approx(problem.residuals @ problem.residuals)
+
+
+def test_a_few_values_have_their_part_of_the_whole_covariance(problem):
+    quadratic = problem.linear.posterior()
+    slopes = np.hstack([problem.by_shared, problem.by_own])
+    expected = np.linalg.inv(slopes.T @ slopes)[:3, :3]
+    assert quadratic.covariance_of(np.eye(3, len(quadratic.gradient))) == pytest.approx(expected, rel=1e-3)
 
 
 def test_the_instants_follow_a_shared_step_to_their_least_squares(problem):
