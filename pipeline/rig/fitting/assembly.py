@@ -65,7 +65,7 @@ class Assembly:
             barred = barred | knock.barred(seen)
         links = close_links(seen, links, gaps, barred)
         if (links.apart != joint.apart).any() or (links.placements[~links.apart] != np.eye(4)).any():
-            self._tree(links.apart)
+            self._check_linked(links)
             joint = self._fitted(self._joined(solos, links))
         return joint, tuple(knocks)
 
@@ -73,10 +73,14 @@ class Assembly:
         cameras, moments = self._seen.cameras[~left_out], self._seen.moments[~left_out]
         return strongest_links(shared_counts(cameras, moments, len(self._names)), self._names)
 
+    def _check_linked(self, links: Links) -> None:
+        """Raises if a camera is stranded once the views that stand apart are left out."""
+        self._tree(links.apart)
+
     def _rough(self, barred: Mask) -> Links:
         places = place_cameras(self._seen, self._board, self._tree(barred), barred)
         links = rough_links(self._seen, self._board, places, barred)
-        self._tree(links.apart)
+        self._check_linked(links)
         return links
 
     def _joined(self, solos: Sequence[Solo], links: Links) -> Joint:

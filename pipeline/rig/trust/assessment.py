@@ -89,7 +89,8 @@ class RigAssessment:
     def _of_camera(self, index: int, name: str) -> Assessment:
         observations, held_out = self._observations.cameras[name], self._errors.held_out[index].mean
         own = outcome_of(self._outcome, self._outcome.joint, index)
-        own = replace(own, distinct=outcome_of(self._outcome, self._distinct, index))
+        has_copies = self._distinct is not self._outcome.joint
+        own = replace(own, distinct=outcome_of(self._outcome, self._distinct, index) if has_copies else own)
         if self._outcome.given[index].lens is not None:
             return assess_known(observations, own, held_out)
         return assess(

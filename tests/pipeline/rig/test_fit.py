@@ -2,7 +2,7 @@
 
 import pickle
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
+from dataclasses import fields, replace
 
 import cv2
 import numpy as np
@@ -10,7 +10,7 @@ import pytest
 from rendered_rig import transform
 from rig_scenes import BOARD, LENSES, changed, free_poses, observe, pair, standard_scores, true_mount, waved
 
-from lenswright.distortion import register
+from lenswright.distortion import Camera, register
 from lenswright.distortion.models import registry
 from lenswright.pipeline import CalibrationError, FileError, calibrate, calibrate_rig
 from lenswright.pipeline.result import Calibration
@@ -188,6 +188,20 @@ def test_outliers_and_a_bowed_stretched_board_leave_the_rig_true():
     assert all(view.outliers.tolist() == [20] for view in result.calibrations["right"].views)
     assert result.mounts["right"].baseline == pytest.approx(BASELINE, abs=0.1)
     assert largest_score(result) < 3.5
+
+
+@pytest.mark.parametrize(("degrees", "is_fitted"), [(-3, True), (-40, False), (40, True)])
+def test_a_moving_pupil_is_left_to_the_lens_only_where_the_cameras_converge(degrees, is_fitted):
+    class WithPupil(Camera):
+        def project(self, points):
+            angle = np.arctan2(np.hypot(*points[:, :2].T), points[:, 2])
+            return super().project(points - np.outer(8 * (angle / np.sin(angle) - 1), [0, 0, 1]))
+
+    lens = WithPupil(*(getattr(LENSES[2], field.name) for field in fields(Camera) if field.init))
+    truth = pair((0, degrees, 0), lenses=[lens])
+    result = fit(observe(truth, free_poses(truth, 12, distances=(130, 330)), noise=0.03), model="fisheye")
+    found = ["pupil_shift" in {effect.code for effect in own.effects} for own in result.calibrations.values()]
+    assert found == [is_fitted] * 2
 
 
 def test_a_noisy_camera_does_not_spoil_a_sharp_one():
