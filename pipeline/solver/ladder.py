@@ -18,7 +18,7 @@ from .blocks.lens import Sensor
 from .blocks.poses import BoardPoses
 from .corners import Corners
 from .homographies import zhang_intrinsics
-from .refine import CLOSE, EXACT, refine
+from .refine import CLOSE, EXACT, ROUGH, refine
 from .seeds import SEED_VIEWS, centred, neutral_lens, posed, scanned_focals, with_model
 from .state import State
 
@@ -43,8 +43,11 @@ class Ladder:
     With a `guide`, an earlier fit of any model, all its blocks but the distortion are the seed.
     """
 
-    def __init__(self, corners: Corners, options: FitOptions, guide: State | None = None) -> None:
+    def __init__(
+        self, corners: Corners, options: FitOptions, guide: State | None = None, rough: bool = False
+    ) -> None:
         self.corners, self._options, self._guide = corners, options, guide
+        self._tolerance = ROUGH if rough else CLOSE if guide else EXACT
         self._fits: dict[str, Rung | CalibrationError] = {}
 
     def fit(self, name: str) -> Rung:
@@ -89,7 +92,7 @@ class Ladder:
     def _refined(self, starts: Iterable[State]) -> Iterator[Rung]:
         for start in starts:
             with suppress(CalibrationError):
-                fit = refine(self.corners, start, CLOSE if self._guide else EXACT)
+                fit = refine(self.corners, start, self._tolerance)
                 yield Rung(fit.state, fit.cost)
 
     def _is_good(self, cost: float) -> bool:

@@ -139,7 +139,7 @@ def _rival(outcome: Outcome) -> Rival | None:
     chosen = outcome.corners.spread_instants(max(_RIVAL_VIEWS, enough))
     corners = outcome.corners.of_instants(chosen)
     try:
-        flexible = Ladder(corners, FitOptions()).fit(FLEXIBLE).state
+        flexible = Ladder(corners, FitOptions(), rough=True).fit(FLEXIBLE).state
     except CalibrationError:
         return None
     return Rival(corners, outcome.state.of_instants(chosen), flexible)
