@@ -19,6 +19,10 @@ _ROUGHEST = 1e-3
 _CELL_SIDES = (16, 8, 4)
 # A finer grid has four nodes for each cell, and each costs about four pixels computed exactly.
 _COST_OF_HALVING = 16
+# The nodes along each axis that a cell's cubic rests on, and those at the cell's own corners.
+_STENCIL, _CORNERS = 4, 2
+# In pixels. Between its nodes a cubic may reach a little past them.
+_OVERSHOOT = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,13 +37,16 @@ class CoarseGrid:
     def outside_or_near(self, last: Array) -> Flags:
         """The cells in which a value may lie outside the range from 0 to `last`, or be NaN."""
         x, y = self.nodes
-        return self.rough | ~_all_in_window((x > 1) & (x < last[0] - 1) & (y > 1) & (y < last[1] - 1), 4)
+        right, bottom = last - _OVERSHOOT
+        well_inside = (x > _OVERSHOOT) & (x < right) & (y > _OVERSHOOT) & (y < bottom)
+        return self.rough | ~_all_in_window(well_inside, _STENCIL)
 
     def wholly_outside(self, last: Array) -> Flags:
         """The smooth cells whose nodes all lie beyond one and the same edge of that range."""
         x, y = self.nodes
-        sides = (x < -1, x > last[0] + 1, y < -1, y > last[1] + 1, np.isnan(x))
-        return np.asarray(~self.rough & np.any([_all_in_window(side, 4) for side in sides], axis=0))
+        right, bottom = last + _OVERSHOOT
+        sides = (x < -_OVERSHOOT, x > right, y < -_OVERSHOOT, y > bottom, np.isnan(x))
+        return np.asarray(~self.rough & np.any([_all_in_window(side, _STENCIL) for side in sides], axis=0))
 
 
 def coarsest_grid(mapping: PointMapping, size: tuple[int, int]) -> CoarseGrid:
@@ -73,7 +80,8 @@ def _rough_cells(nodes: Array) -> Flags:
     if not known.any():
         # All that is valid may lie between two nodes.
         return np.ones(np.subtract(known.shape, 3), bool)
-    return ~(_all_in_window(smooth, 2) & _all_in_window(known, 4)) & ~_all_in_window(~known, 4)
+    trusted = _all_in_window(smooth, _CORNERS) & _all_in_window(known, _STENCIL)
+    return ~trusted & ~_all_in_window(~known, _STENCIL)
 
 
 def _all_in_window(flags: Flags, side: int) -> Flags:

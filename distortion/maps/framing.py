@@ -17,6 +17,8 @@ Framing = Literal["same", "crop", "full"]
 WIDEST = float(np.radians(80))
 """`crop` and `full` stop at this angle from the axis, because a flat image grows without bound."""
 
+# In pixels. Around a single point, the zoom would be infinite.
+_LEAST_EXTENT = 1e-6
 # Points on an outline: close enough that a frame which fits between them barely has to shrink.
 _SAMPLES = 2048
 # In degrees. Anything narrower is a mistake, and at 0 the zoom is infinite.
@@ -95,7 +97,7 @@ def sees_past_widest(camera: Frameable) -> bool:
 def enclose(outline: Array, size: tuple[int, int]) -> tuple[Array, float]:
     """Middle and zoom of the smallest frame around these points."""
     low, high = outline.min(axis=0), outline.max(axis=0)
-    return (low + high) / 2, float((2 * _half_of(size) / np.maximum(high - low, 1e-6)).min())
+    return (low + high) / 2, float((2 * _half_of(size) / np.maximum(high - low, _LEAST_EXTENT)).min())
 
 
 def inscribe(region: Region, size: tuple[int, int]) -> tuple[Array, float]:

@@ -52,15 +52,17 @@ class Album:
     def sightings(self) -> list[Sighting]:
         return [shot.sightings[0] for shot in self.shots if shot.sightings]
 
+    def suits(self, size: tuple[int, int]) -> bool:
+        """Whether a frame of this size may join the photos."""
+        return self.size in (None, size)
+
     def look(self, frame: Frame) -> Shot:
         """What a frame shows of the board. Until there is a photo, that may be any kind of board."""
         task = Task(self._survey.target or default_target(), Shot("frame"), Photo(frame.pixels))
         shot = examine(task) if self._survey.target else task.shot
-        if not self.paths and not shot.sightings and (self._named is None or self._named.learns):
-            if self._named:
-                self._survey = Survey(study(self._named, [task], _WORKERS.quietly))
-            else:
-                self._survey = recognise([task], _WORKERS.quietly)
+        board_is_open = not self.paths and (self._named is None or self._named.learns)
+        if board_is_open and not shot.sightings:
+            self._survey = self._survey_of(task)
             if self._survey.target:
                 shot = examine(replace(task, target=self._survey.target))
         if len(self.paths) < FEWEST_VIEWS and not self._named and (target := self._survey.target):
@@ -89,11 +91,15 @@ class Album:
         discard(self.paths[-1])
         del self.paths[-1], self.shots[-1]
 
+    def _survey_of(self, task: Task) -> Survey:
+        if self._named:
+            return Survey(study(self._named, [task], _WORKERS.quietly))
+        return recognise([task], _WORKERS.quietly)
+
     def _files(self) -> list[Path]:
         return list_folder(self.folder) if self.folder.is_dir() else []
 
     def _search_photos(self) -> None:
         if self.paths:
-            self.shots, self._survey = search(
-                Sources(self.paths, [], [], default_target()), self._named, Workers()
-            )
+            sources = Sources(self.paths, [], [], default_target())
+            self.shots, self._survey = search(sources, self._named, Workers())

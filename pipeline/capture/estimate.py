@@ -57,6 +57,5 @@ def estimate(observations: Observations) -> Estimate | None:
         return None
     is_settled = suggestion.gain < _SMALL_GAIN or error < _SMALL_ERROR * corners.diagonal
     is_covered = coverage.share >= _ENOUGH_COVERED and len(coverage.gaps) <= _MOST_GAPS
-    return Estimate(
-        adviser, suggestion, coverage, error, len(views) >= _ENOUGH_VIEWS and is_covered and is_settled
-    )
+    is_enough = len(views) >= _ENOUGH_VIEWS and is_covered and is_settled
+    return Estimate(adviser, suggestion, coverage, error, is_enough)

@@ -12,6 +12,7 @@ from ...distortion.arrays import Array
 from ..selection.screening import FEWEST_VIEWS
 from ..summary import two_digits
 from .session import Session
+from .trigger import measured_points
 
 _FIRST_HINTS = (
     "Hold the whole board in the middle of the image, close up, and tilt its top side towards the camera.",
@@ -48,9 +49,7 @@ def progress(session: Session) -> dict[str, Any]:
 
 
 def corners_of(sighting: Sighting | None) -> list[list[float]]:
-    if sighting is None:
-        return []
-    return _rounded(sighting.grid.pixels if sighting.corners is None else sighting.corners.reshape(-1, 2))
+    return [] if sighting is None else _rounded(measured_points(sighting))
 
 
 def nudge(session: Session, size: tuple[int, int]) -> str:
@@ -58,7 +57,8 @@ def nudge(session: Session, size: tuple[int, int]) -> str:
     if session.estimate is None or session.estimate.is_enough or session.sighting is None:
         return ""
     lattice = session.estimate.suggestion.lattice.reshape(-1, 2)
-    wanted, found = lattice[((lattice >= 0) & (lattice < size)).all(axis=1)], session.sighting.grid.pixels
+    in_view = ((lattice >= 0) & (lattice < size)).all(axis=1)
+    wanted, found = lattice[in_view], session.sighting.grid.pixels
     if not len(wanted):
         return ""
     across, down = wanted.mean(axis=0) - found.mean(axis=0)

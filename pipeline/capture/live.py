@@ -79,7 +79,7 @@ class Live:
         if trouble and trouble != self._state["trouble"]:
             self._warn(trouble)
         self._show(trouble=trouble)
-        if trouble and self._session.album.size not in (None, frame.size):
+        if trouble and not self._session.album.suits(frame.size):
             self._ask_for_size(frame)
         if trouble or self.result:
             self._session.lose_sight()
@@ -88,10 +88,8 @@ class Live:
             self._searched = frame.number
             self._session.search(frame)
             reason = self._session.judge(frame)
-            corners, nudge = (
-                guidance.corners_of(self._session.sighting),
-                guidance.nudge(self._session, frame.size),
-            )
+            corners = guidance.corners_of(self._session.sighting)
+            nudge = guidance.nudge(self._session, frame.size)
             self._show(size=frame.size, corners=corners, status=reason.value, nudge=nudge)
             if reason is Reason.TAKEN:
                 self._obey("take")

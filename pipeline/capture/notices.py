@@ -7,6 +7,8 @@ from ...detection.inputs.stream_connection import Size
 from ...detection.inputs.stream_source import Source
 from .album import Album
 
+_UNLOCKED = {"camera": "would not lock its focus", "stream": "cannot have its focus locked from here"}
+
 
 def check_size(source: Source, delivered: Size, album: Album) -> None:
     if album.size not in (None, delivered):
@@ -30,12 +32,9 @@ def notices(source: Source, asked: Size | None, delivered: Size, focus_locked: b
             "and the calibration will hold for that size."
         )
     if source.kind != "recording" and not focus_locked:
-        cause = (
-            "would not lock its focus"
-            if source.kind == "camera"
-            else "cannot have its focus locked from here"
+        found.append(
+            f"The {source.kind} {_UNLOCKED[source.kind]}. If it has autofocus, turn that off yourself."
         )
-        found.append(f"The {source.kind} {cause}. If it has autofocus, turn that off yourself.")
     return found
 
 

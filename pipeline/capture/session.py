@@ -15,10 +15,12 @@ from ..selection.screening import FEWEST_VIEWS
 from ..summary import two_digits
 from .album import Album
 from .estimate import Estimate, estimate
-from .trigger import Trigger, is_new
+from .trigger import Trigger, is_new, measured_points
 
 # A photo must lower the expected error by this share. Less would fill the folder and slow the fits.
 _LEAST_GAIN = 0.02
+# Until there is enough, a view near the suggested one must count, however little that gains.
+_SHARE_OF_SUGGESTED = 0.5
 # Fewer points say little, and are more often a pattern in the background.
 _FEWEST_POINTS = 12
 # While no camera fits, nothing says which views help. More photos than this would not change that.
@@ -60,18 +62,18 @@ class Session:
 
     def search(self, frame: Frame) -> None:
         self._latest = None
-        if self.album.size in (None, frame.size) and (shot := self.album.look(frame)).sightings:
+        if self.album.suits(frame.size) and (shot := self.album.look(frame)).sightings:
             self._latest = frame, shot
         self._trigger.watch(frame.time, self.sighting)
 
     def judge(self, frame: Frame, *, wait_for_stillness: bool = True) -> Reason:
         """Of the frame that was searched last. TAKEN means that it should be."""
         sighting, diagonal = self.sighting, float(np.hypot(*frame.size))
-        if self.album.size not in (None, frame.size):
+        if not self.album.suits(frame.size):
             return Reason.OTHER_SIZE
         if self._latest is None or sighting is None:
             return Reason.NO_BOARD
-        if len(sighting.grid) * (1 if sighting.corners is None else 4) < _FEWEST_POINTS:
+        if len(measured_points(sighting)) < _FEWEST_POINTS:
             return Reason.TOO_LITTLE
         # A photo that was undone is not taken again until the board has been elsewhere.
         if not is_new(sighting, self._undone, diagonal):
@@ -93,10 +95,8 @@ class Session:
 
     def undo(self) -> None:
         if self.album.paths:
-            name, self._undone = (
-                self.album.paths[-1].name,
-                [*self._undone, *self.album.shots[-1].sightings[:1]],
-            )
+            name = self.album.paths[-1].name
+            self._undone += self.album.shots[-1].sightings[:1]
             self.errors.pop(len(self.album.paths), None)
             self.album.remove_last()
             self._refit(f"Removed {name}")
@@ -113,21 +113,20 @@ class Session:
             return Reason.ANOTHER_BOARD
         if self.estimate is None:
             return Reason.TAKEN if len(self.album.paths) < _MOST_WITHOUT_FIT else Reason.USELESS
-        # Until there is enough, a view near the suggested one must count, however little that gains.
-        least = (
-            _LEAST_GAIN if self.estimate.is_enough else min(_LEAST_GAIN, self.estimate.suggestion.gain / 2)
-        )
+        least = _LEAST_GAIN
+        if not self.estimate.is_enough:
+            least = min(least, _SHARE_OF_SUGGESTED * self.estimate.suggestion.gain)
         return Reason.TAKEN if self.estimate.adviser.gain_of(view) >= least else Reason.USELESS
 
     def _refit(self, event: str) -> None:
         count, was_enough = len(self.album.paths), bool(self.estimate and self.estimate.is_enough)
-        self.estimate = (
-            estimate(self.album.observations()) if len(self.album.sightings) >= FEWEST_VIEWS else None
-        )
+        can_fit = len(self.album.sightings) >= FEWEST_VIEWS
+        self.estimate = estimate(self.album.observations()) if can_fit else None
         line = f"{event}: {count} photo{'s' * (count != 1)}"
         if self.estimate:
             self.errors[count] = self.estimate.error
             line += f", {self.estimate.coverage.share:.0%} covered"
             line += f", expected error {two_digits(self.estimate.error)} px"
-            line += ". That is enough." * (self.estimate.is_enough and not was_enough)
+            if self.estimate.is_enough and not was_enough:
+                line += ". That is enough."
         self._tell(line)

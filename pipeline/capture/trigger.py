@@ -9,6 +9,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...detection.targets.sighting import Sighting
+from ...distortion.arrays import Array
 
 # The board is still once its corners have stayed for this many seconds within this share of the diagonal.
 # At 1280x720 and 1/30 s, that smears them by half a pixel at most.
@@ -59,8 +60,13 @@ class Trigger:
         return bool(sighting.blur <= min(_TIMES_USUAL * usual, _ALWAYS_BLURRED * pitch))
 
 
+def measured_points(sighting: Sighting) -> Array:
+    """(n, 2) pixels. A tag has four."""
+    return sighting.grid.pixels if sighting.corners is None else sighting.corners.reshape(-1, 2)
+
+
 def is_new(sighting: Sighting, others: Sequence[Sighting], diagonal: float) -> bool:
-    return all(_moved(sighting, other, 1.0) > _OTHER_POSE * diagonal for other in others)
+    return all(_moved(sighting, other, quantile=1.0) > _OTHER_POSE * diagonal for other in others)
 
 
 def _moved(first: Sighting, second: Sighting, quantile: float) -> float:

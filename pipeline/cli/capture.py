@@ -127,6 +127,7 @@ def _from_camera(
     from ..capture.notices import check_size, notices
     from ..capture.server import listen, serving
     from ..capture.session import Session
+    from ..drawing.folder import REPORT
 
     with ExitStack() as stack:
         try:
@@ -142,7 +143,7 @@ def _from_camera(
         for notice in told:
             warn(notice)
         loop = Live(stream, Session(album, note), finish, warn, told)
-        address = stack.enter_context(serving(listener, loop, album.folder.with_name("report.html")))
+        address = stack.enter_context(serving(listener, loop, album.folder.with_name(REPORT)))
         note(f"Open {address}\nPhotos are saved in {album.folder} as they are taken. Ctrl-C stops.")
         if browser:
             _open_browser(address)

@@ -43,12 +43,10 @@ def rectify(
     from ..files import check_folder, protect_inputs, write_file
     from ..formats.loading import load_rig, rig_file
     from ..formats.tools.opencv import write_rectification
-    from ..undistortion.batch import run_jobs
+    from ..undistortion.batch import run_jobs, warnings_ahead
     from ..undistortion.plan import plan_jobs
     from ..undistortion.resampling import Undistorter
     from ..undistortion.rig_inputs import sources_of
-    from ..undistortion.video import has_pyav
-    from ..undistortion.video.messages import WITHOUT_PYAV
 
     options.check_view(framing, fov)
     output_size, adaptation = options.parse_size(size, "--size"), options.Adaptation(crop, resize)
@@ -71,8 +69,8 @@ def rectify(
             )
     for warning in rig_messages.rectification_warnings(stereo, rectified, framing):
         warn(warning)
-    if any(job.kind == "video" for job in planned) and not has_pyav():
-        warn(WITHOUT_PYAV)
+    for warning in warnings_ahead(planned):
+        warn(warning)
     outcomes = []
     for name, source in sources.items():
         undistorter = Undistorter(

@@ -51,11 +51,9 @@ def undistort(
     from ..files import check_file, protect_inputs
     from ..flat_images import describe_pinhole, framing_warnings
     from ..formats.loading import calibration_file
-    from ..undistortion.batch import run_jobs
+    from ..undistortion.batch import run_jobs, warnings_ahead
     from ..undistortion.plan import OutputMismatch, plan_jobs
     from ..undistortion.resampling import Undistorter
-    from ..undistortion.video import has_pyav
-    from ..undistortion.video.messages import WITHOUT_PYAV
 
     options.check_view(framing, fov)
     output_size = options.parse_size(size, "--size")
@@ -74,8 +72,8 @@ def undistort(
     )
     for warning in framing_warnings(source.camera, framing):
         warn(warning)
-    if any(job.kind == "video" for job in plan) and not has_pyav():
-        warn(WITHOUT_PYAV)
+    for warning in warnings_ahead(plan):
+        warn(warning)
     with progress_bar("Undistorting") as progress:
         outcomes = run_jobs(undistorter, plan, jobs, progress)
 

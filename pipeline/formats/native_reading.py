@@ -16,6 +16,7 @@ from ..record import FittedEffect
 from ..result import BoardShape, Calibration, Candidate, Uncertainty, Verdict, ViewFit
 from .entry import Entry
 from .native import FORMAT_VERSION
+from .registry import alternatives
 from .sources import locate_source
 
 
@@ -93,9 +94,13 @@ def _field(field: Entry) -> Field:
 
 
 def read_verdict(verdict: Entry) -> Verdict:
-    if verdict.text() not in get_args(Verdict):
-        raise verdict.fault("should be good, weak or unusable")
-    return cast(Verdict, verdict.text())
+    return cast(Verdict, _one_of(verdict, Verdict))
+
+
+def _one_of(entry: Entry, literal: object) -> str:
+    if entry.text() not in get_args(literal):
+        raise entry.fault(f"should be {alternatives(get_args(literal))}")
+    return entry.text()
 
 
 def read_findings(findings: Entry) -> tuple[Finding, ...]:
@@ -106,9 +111,7 @@ def read_findings(findings: Entry) -> tuple[Finding, ...]:
 
 
 def _severity(severity: Entry) -> Severity:
-    if severity.text() not in get_args(Severity):
-        raise severity.fault("should be note, weak or unusable")
-    return cast(Severity, severity.text())
+    return cast(Severity, _one_of(severity, Severity))
 
 
 def read_effect(effect: Entry) -> FittedEffect:
@@ -176,9 +179,7 @@ def _view(view: Entry) -> View:
 
 
 def _half(half: Entry) -> Half:
-    if half.text() not in get_args(Half):
-        raise half.fault(f"is not one of {', '.join(get_args(Half))}")
-    return cast(Half, half.text())
+    return cast(Half, _one_of(half, Half))
 
 
 def _view_fits(root: Entry, observations: Observations | None) -> tuple[ViewFit, ...]:
@@ -210,11 +211,8 @@ def _view_fit(view: Entry, residuals: Entry) -> ViewFit:
     )
     if not fit.used and "pose" not in view:
         return fit
-    return replace(
-        fit,
-        rotation=read_vector(view["pose"]["rotation"]),
-        translation=read_vector(view["pose"]["translation"]),
-    )
+    pose = view["pose"]
+    return replace(fit, rotation=read_vector(pose["rotation"]), translation=read_vector(pose["translation"]))
 
 
 def read_vector(vector: Entry, *, finite: bool = True) -> tuple[float, float, float]:

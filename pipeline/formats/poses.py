@@ -25,6 +25,5 @@ def quaternion(transform: Array) -> list[float]:
 
 def unit_comment(rig: Rig) -> str:
     """A line for files that have no key for it."""
-    return (
-        f"# Lengths are in {' '.join((rig.unit or 'the unit of the board, which is not known').split())}.\n"
-    )
+    unit = rig.unit or "the unit of the board, which is not known"
+    return f"# Lengths are in {' '.join(unit.split())}.\n"

@@ -53,8 +53,10 @@ def rig_writers() -> dict[str, MapWriter | RigWriter]:
 
 def format_named(name: object) -> str:
     """As the writers spell it."""
-    known = [*(own for own in rig_writers() if own not in writers()), *writers()]
-    known.sort(key=lambda own: not isinstance(writers().get(own), MapWriter))
+    of_cameras = writers()
+    of_rigs_alone = [own for own in rig_writers() if own not in of_cameras]
+    known = [*of_rigs_alone, *of_cameras]
+    known.sort(key=lambda own: not isinstance(of_cameras.get(own), MapWriter))
     if not isinstance(name, str) or name.strip().lower() not in known:
         raise FileError(f"Unknown format {name!r:.60}. Choose from {', '.join(known)}.")
     return name.strip().lower()

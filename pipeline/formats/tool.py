@@ -108,6 +108,10 @@ class RigFile:
     reference_from_calibrated: Array
     """4x4: the turn that the first camera's refit needed."""
 
+    def calibrated_pose(self, rig: Rig, name: str) -> Array:
+        """4x4, to that camera from the frame in which the rig was calibrated."""
+        return rig.camera_from_reference[name] @ self.reference_from_calibrated
+
 
 @dataclass(frozen=True, kw_only=True)
 class RigWriter(LensWriter):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
 
@@ -13,9 +13,8 @@ from .photos import undistort_photo
 from .plan import Job
 from .points import undistort_table
 from .resampling import Undistorter
-from .video import undistort_video
-
-Progress = Callable[[int, int], None]
+from .video import has_pyav, undistort_video
+from .video.messages import WITHOUT_PYAV, Progress
 
 
 @dataclass(frozen=True)
@@ -23,6 +22,11 @@ class JobResult:
     job: Job
     warnings: tuple[str, ...] = ()
     failure: str | None = None
+
+
+def warnings_ahead(jobs: Sequence[Job]) -> list[str]:
+    """What the user may want to mend before a long run."""
+    return [WITHOUT_PYAV] if any(job.kind == "video" for job in jobs) and not has_pyav() else []
 
 
 def run_jobs(

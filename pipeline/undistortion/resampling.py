@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import threading
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import cv2
 import numpy as np
 
-from ...detection.inputs.halves import SPLITS, Half
 from ...detection.inputs.photos.photo import SIZE_TOLERANCE, Pixels
 from ...distortion.arrays import Array
 from ...distortion.maps.remapping import Maps
 from ...distortion.maps.views import FlatView
 from ..errors import FileError
+from .half_frame import HalfFrame
 
 INTERPOLATIONS = {
     "nearest": cv2.INTER_NEAREST,
@@ -22,30 +22,7 @@ INTERPOLATIONS = {
     "cubic": cv2.INTER_CUBIC,
     "lanczos": cv2.INTER_LANCZOS4,
 }
-
-
-@dataclass(frozen=True)
-class HalfFrame:
-    """One eye's part of frames that hold two."""
-
-    half: Half
-    frame_size: tuple[int, int]
-
-    @classmethod
-    def of_size(cls, half: Half, size: tuple[int, int]) -> HalfFrame:
-        width, height = size
-        return cls(half, (2 * width, height) if half in SPLITS["left-right"] else (width, 2 * height))
-
-    @property
-    def size(self) -> tuple[int, int]:
-        width, height = self.frame_size
-        return (width // 2, height) if self.half in SPLITS["left-right"] else (width, height // 2)
-
-    @property
-    def corner(self) -> tuple[int, int]:
-        if self.half in ("left", "top"):
-            return 0, 0
-        return self.frame_size[0] - self.size[0], self.frame_size[1] - self.size[1]
+_TYPES_OF_REMAP = (np.uint8, np.uint16, np.int16, np.float32, np.float64)
 
 
 class Undistorter:
@@ -94,28 +71,25 @@ class Undistorter:
 
     def apply(self, pixels: Pixels) -> Pixels:
         """The undistorted image, with the same type and channels, and zero where nothing is seen."""
-        (map_x, map_y, _), masked = self._built()
         pixels = padded(pixels, self.source_size)
-        native = pixels.dtype in (np.uint8, np.uint16, np.int16, np.float32, np.float64)
-        source = pixels if native else pixels.astype(np.float64)
-        # A black border would bleed into the outermost valid pixels through the wider kernels.
-        wide = self.interpolation in (cv2.INTER_CUBIC, cv2.INTER_LANCZOS4)
-        border = cv2.BORDER_REPLICATE if wide else cv2.BORDER_CONSTANT
-        # OpenCV's vector code interpolates four bytes a pixel in little over half the time of three.
-        is_widened = (
-            self.interpolation == cv2.INTER_LINEAR and source.dtype == np.uint8 and source.shape[2:] == (3,)
-        )
-        if is_widened:
-            source = cv2.cvtColor(source, cv2.COLOR_BGR2BGRA)
-        result = cv2.remap(source, map_x, map_y, self.interpolation, borderMode=border)
-        if is_widened:
-            result = cv2.cvtColor(result, cv2.COLOR_BGRA2BGR)
-        if wide:
-            cv2.bitwise_xor(result, result, dst=result, mask=masked)
-        return result if native else np.rint(result).astype(pixels.dtype)
+        if pixels.dtype not in _TYPES_OF_REMAP:
+            return np.asarray(np.rint(self._remapped(pixels.astype(np.float64))), pixels.dtype)
+        if pixels.dtype == np.uint8 and pixels.shape[2:] == (3,) and self.interpolation == cv2.INTER_LINEAR:
+            # OpenCV 5 interpolates four bytes a pixel in little over half the time of three.
+            return cv2.cvtColor(self._remapped(cv2.cvtColor(pixels, cv2.COLOR_BGR2BGRA)), cv2.COLOR_BGRA2BGR)
+        return self._remapped(pixels)
 
     def points(self, pixels: Array) -> Array:
         return self._view.points(pixels - (self._part.corner if self._part else 0))
+
+    def _remapped(self, pixels: Pixels) -> Pixels:
+        (map_x, map_y, _), masked = self._built()
+        if self.interpolation not in (cv2.INTER_CUBIC, cv2.INTER_LANCZOS4):
+            return cv2.remap(pixels, map_x, map_y, self.interpolation, borderMode=cv2.BORDER_CONSTANT)
+        # A black border would bleed into the outermost valid pixels through these wider kernels.
+        result = cv2.remap(pixels, map_x, map_y, self.interpolation, borderMode=cv2.BORDER_REPLICATE)
+        cv2.bitwise_xor(result, result, dst=result, mask=masked)
+        return result
 
     def _built(self) -> tuple[Maps, Pixels]:
         """The maps, and a mask of what they leave out."""

@@ -16,7 +16,7 @@ from ...detection.rigs.camera_names import default_names, in_usual_order, marker
 from ...detection.rigs.cameras import CameraInput, camera_inputs
 from ..errors import FileError
 from ..rig.record import RigRecord
-from .resampling import HalfFrame
+from .half_frame import HalfFrame
 
 
 @dataclass(frozen=True)
@@ -31,20 +31,8 @@ def sources_of(
     rig: RigRecord, pair: Sequence[str], inputs: list[str], split: str | None
 ) -> dict[str, Source]:
     """For both cameras of the pair, or for one if only it is given by name."""
-    groups = _subfolders(rig, inputs) or camera_inputs(inputs)
-    frame_size = _size_of_first(next(iter(groups.values())))
-    split = split or _evident_split(rig, pair[0], frame_size)
-    if split:
-        groups = camera_inputs(inputs, split)
-    elif len(groups) == 1 and not _by_name(rig, groups):
-        groups = _few_files(next(iter(groups.values()))) or groups
-    labels = _by_name(rig, groups)
-    unmatched = [label for label in groups if label not in labels.values()]
-    for cameras in (pair, list(rig.cameras)):
-        missing = [name for name in cameras if name not in labels]
-        if len(missing) == len(unmatched):
-            labels |= dict(zip(missing, unmatched, strict=True))
-            break
+    groups = _groups(rig, pair[0], inputs, split)
+    labels = _by_name_or_order(rig, pair, groups)
     is_lone_camera = len(groups) == 1 and labels.keys() & set(pair)
     if not (is_lone_camera or labels.keys() >= set(pair)):
         raise FileError(
@@ -56,6 +44,30 @@ def sources_of(
         name: Source(label, list(map(str, own.paths)), _part(own, rig.cameras[name].image_size))
         for name, (label, own) in chosen.items()
     }
+
+
+def _groups(rig: RigRecord, first: str, inputs: list[str], split: str | None) -> dict[str, CameraInput]:
+    """Each camera's files, by the label of its input."""
+    groups = _subfolders(rig, inputs) or camera_inputs(inputs)
+    first_group = next(iter(groups.values()))
+    if split := split or _evident_split(rig, first, _size_of_first(first_group)):
+        return camera_inputs(inputs, split)
+    if len(groups) == 1 and not _by_name(rig, groups):
+        return _few_files(first_group) or groups
+    return groups
+
+
+def _by_name_or_order(
+    rig: RigRecord, pair: Sequence[str], groups: Mapping[str, CameraInput]
+) -> dict[str, str]:
+    """Inputs of other names go in order to the rest of the pair, or of the rig, if they are as many."""
+    labels = _by_name(rig, groups)
+    unmatched = [label for label in groups if label not in labels.values()]
+    for cameras in (pair, list(rig.cameras)):
+        missing = [name for name in cameras if name not in labels]
+        if len(missing) == len(unmatched):
+            return labels | dict(zip(missing, unmatched, strict=True))
+    return labels
 
 
 def _by_name(rig: RigRecord, groups: Mapping[str, CameraInput]) -> dict[str, str]:

@@ -20,8 +20,9 @@ def write(rig: Rig, file: RigFile) -> list[str]:
     digits = len(str(len(rig.cameras) - 1))
     tables = []
     for index, (name, camera) in enumerate(rig.cameras.items()):
-        pose = rig.camera_from_reference[name] @ file.reference_from_calibrated
+        pose = file.calibrated_pose(rig, name)
         rows = ", ".join(f"[{spell_numbers(row)}]" for row in camera.matrix)
+        flag = "fisheye = true\n" if camera.model == "fisheye" else ""
         tables.append(
             f"[cam_{index:0{digits}}]\n"
             f"name = {json.dumps(name, ensure_ascii=False)}\n"
@@ -30,8 +31,7 @@ def write(rig: Rig, file: RigFile) -> list[str]:
             f"distortions = [{spell_numbers(camera.coefficients)}]\n"
             f"rotation = [{spell_numbers(rotation_vector(pose))}]\n"
             f"translation = [{spell_numbers(pose[:3, 3])}]\n"
-            + "fisheye = true\n"
-            * (camera.model == "fisheye")
+            f"{flag}"
         )
     return ["\n".join([unit_comment(rig), *tables, "[metadata]\nadjusted = false\n"])]
 

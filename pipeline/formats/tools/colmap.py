@@ -73,22 +73,25 @@ def write(camera: Camera, file: CameraFile) -> str:
 def write_rig(rig: Rig, file: RigFile) -> list[str]:
     """A text model's cameras.txt and rigs.txt, and the same for `colmap rig_configurator`."""
     numbered = {str(number): camera for number, camera in enumerate(rig.cameras.values(), 1)}
-    sensors, configured = [], []
-    for number, (name, camera) in zip(numbered, rig.cameras.items(), strict=True):
+    return [_cameras_txt(numbered), _rigs_txt(rig), _rig_config(rig)]
+
+
+def _rigs_txt(rig: Rig) -> str:
+    _, *others = rig.camera_from_reference.values()
+    sensors = ["CAMERA 1"]
+    for number, pose in enumerate(others, 2):
+        sensors.append(f"CAMERA {number} 1 {spell_numbers([*quaternion(pose), *pose[:3, 3]], ' ')}")
+    return f"{_RIGS_HEADER}{unit_comment(rig)}1 {len(sensors)} {' '.join(sensors)}\n"
+
+
+def _rig_config(rig: Rig) -> str:
+    cameras = []
+    for index, (name, camera) in enumerate(rig.cameras.items()):
         pose = rig.camera_from_reference[name]
-        rotation, translation = quaternion(pose), pose[:3, 3].tolist()
-        place: dict[str, object] = {
-            "cam_from_rig_rotation": rotation,
-            "cam_from_rig_translation": translation,
-        }
-        sensor = f"CAMERA {number} 1 {spell_numbers(rotation + translation, ' ')}"
-        if number == "1":
-            place, sensor = {"ref_sensor": True}, "CAMERA 1"
-        sensors.append(sensor)
+        place = {"cam_from_rig_rotation": quaternion(pose), "cam_from_rig_translation": pose[:3, 3].tolist()}
         lens = {"camera_model_name": MODELS[camera.model], "camera_params": _parameters(camera)}
-        configured.append({"image_prefix": f"{name}/", **place, **lens})
-    rigs = f"{_RIGS_HEADER}{unit_comment(rig)}1 {len(sensors)} {' '.join(sensors)}\n"
-    return [_cameras_txt(numbered), rigs, json.dumps([{"cameras": configured}], indent=2) + "\n"]
+        cameras.append({"image_prefix": f"{name}/", **(place if index else {"ref_sensor": True}), **lens})
+    return json.dumps([{"cameras": cameras}], indent=2) + "\n"
 
 
 def _cameras_txt(cameras: Mapping[str, Camera]) -> str:
@@ -176,9 +179,9 @@ def _lens(model: str, coefficients: list[float]) -> StoredLens:
         return opencv_lens(coefficients, fisheye="FISHEYE" in model)
     if ours == "fov":
         return fov_lens(*coefficients)
-    return StoredLens(
-        ours, _with_decentring_swapped(coefficients) if ours == "fisheye624" else (*coefficients,)
-    )
+    if ours == "fisheye624":
+        return StoredLens(ours, _with_decentring_swapped(coefficients))
+    return StoredLens(ours, tuple(coefficients))
 
 
 def _with_decentring_swapped(coefficients: Sequence[float]) -> tuple[float, ...]:

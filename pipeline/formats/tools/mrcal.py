@@ -32,10 +32,9 @@ def write(camera: Camera, file: CameraFile) -> str:
 def write_rig(rig: Rig, file: RigFile) -> list[str]:
     models = []
     for name, camera in rig.cameras.items():
-        pose = rig.camera_from_reference[name] @ file.reference_from_calibrated
-        models.append(
-            unit_comment(rig) + _model(camera, spell_numbers([*rotation_vector(pose), *pose[:3, 3]]))
-        )
+        pose = file.calibrated_pose(rig, name)
+        rt_cam_ref = spell_numbers([*rotation_vector(pose), *pose[:3, 3]])
+        models.append(unit_comment(rig) + _model(camera, rt_cam_ref))
     return models
 
 

@@ -70,6 +70,7 @@ def pair_entries(rig: Rig, rectification: Rectification | None) -> dict[str, Any
     first, second = rig.cameras.values()
     entries: dict[str, Any] = {"fisheye_model": int(is_fisheye(first))}
     for label, (name, camera) in enumerate(rig.cameras.items(), 1):
+        # Cameras of one size share its keys.
         of_size = "" if first.image_size == second.image_size else label
         entries |= {
             f"name{label}": name,

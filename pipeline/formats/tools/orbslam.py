@@ -66,7 +66,8 @@ def write_pair(rig: Rig, file: RigFile) -> list[str]:
     """The pose is the inverse of OpenCV's, and ORB-SLAM takes its numbers for floats without looking."""
     import numpy as np
 
-    cameras, (_, second_from_first) = list(rig.cameras.values()), rig.camera_from_reference.values()
+    cameras = list(rig.cameras.values())
+    _, second_from_first = rig.camera_from_reference.values()
     lines = [
         "",
         unit_comment(rig).rstrip(),
@@ -74,12 +75,12 @@ def write_pair(rig: Rig, file: RigFile) -> list[str]:
         "  rows: 4",
         "  cols: 4",
         "  dt: f",
+        f"  data: [{spell_numbers(np.linalg.inv(second_from_first).ravel())}]",
     ]
-    lines.append(f"  data: [{spell_numbers(np.linalg.inv(second_from_first).ravel())}]")
     if cameras[0].model == "fisheye":
         lines += ["", "# The columns in which matches are sought."]
+        last = cameras[0].image_size[0] - 1
         for prefix in ("Camera1", "Camera2"):
-            last = cameras[0].image_size[0] - 1
             lines += [f"{prefix}.overlappingBegin: 0", f"{prefix}.overlappingEnd: {last}"]
     return [_settings(cameras, lines) + _STEREO_SETTINGS]
 
