@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import cv2
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 
 from ..detection import Observations
 from .extent import spread
@@ -19,6 +22,24 @@ from .thumbnails import Picture, thumbnail
 MOST_ON_SHEET = 20
 _MARGIN = 0.15
 _SHEET_PIXELS, _GAP, _CAPTION = 1261, 8, 30
+
+
+class _Sheet(AxesImage):
+    """Is copied where it fits its panel pixel for pixel. matplotlib would resample it all the same."""
+
+    @classmethod
+    def show(cls, ax: Axes, rgba: Picture) -> None:
+        image = cls(ax, interpolation="none", origin="upper")
+        image.set_data(rgba)
+        image.set_extent(image.get_extent())
+        ax.set_aspect("equal")
+        ax.add_image(image)
+
+    def make_image(self, renderer: RendererBase, magnification: float = 1, unsampled: bool = False) -> Any:
+        rgba, box = np.asarray(self.get_array()), self.get_window_extent(renderer)
+        if unsampled or magnification != 1 or (round(box.height), round(box.width)) != rgba.shape[:2]:
+            return super().make_image(renderer, magnification, unsampled)
+        return np.ascontiguousarray(rgba[::-1]), round(box.x0), round(box.y0), None
 
 
 def plot_corners(observations: Observations, *, ax: Axes | None = None) -> Figure:
@@ -68,8 +89,11 @@ def plot_sheet(observations: Observations, pictures: Mapping[int, Picture], ax: 
         caption = f"{index + 1}  {shortened(observations.views[index].name, pitch // 11 - 3)}"
         make_literal(layout.main.text(left, top + height + 4, caption, va="top", size=FONT_SIZE - 1))
     # matplotlib would add the alpha channel itself, more slowly.
-    opaque = cv2.cvtColor(sheet, cv2.COLOR_RGB2RGBA)
-    layout.main.imshow(opaque, interpolation="none" if ax is None else "antialiased")
+    opaque = np.asarray(cv2.cvtColor(sheet, cv2.COLOR_RGB2RGBA), np.uint8)
+    if ax is None:
+        _Sheet.show(layout.main, opaque)
+    else:
+        ax.imshow(opaque, interpolation="antialiased")
     layout.main.set_axis_off()
     total = sum(len(view.pixels) > 0 for view in observations.views)
     share = f"{len(shown)} of {total}" if len(shown) < total else total

@@ -2,23 +2,18 @@
 
 from __future__ import annotations
 
-import struct
 from io import BytesIO
 from typing import NamedTuple
 
 import cv2
 import numpy as np
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from PIL.PngImagePlugin import putchunk
 
 from .layout import Box, TiledFigure
+from .lettering import LetteringRenderer
+from .png import png_of, with_metadata
 from .thumbnails import Picture
 from .ticks import reusing_ticks
-
-# A PNG file's signature and header chunk, after which metadata may follow.
-_PNG_HEADER_BYTES = 33
-_METRES_AN_INCH = 0.0254
 
 
 class Tile(NamedTuple):
@@ -47,7 +42,8 @@ def encode_for(figure: Figure, file_format: str | None, software: str, *, page: 
             pixels = _pixels(figure)
             tiles = [_cut(pixels, box, figure.dpi) for box in _boxes(figure)] if page else []
         if file_format == "png":
-            _write_png(content, tiles[0].png if len(tiles) == 1 else _png(pixels), figure.dpi, software)
+            png = tiles[0].png if len(tiles) == 1 else png_of(pixels)
+            content.write(with_metadata(png, figure.dpi, software))
         elif file_format:
             undated = {"Date" if file_format == "svg" else "CreationDate": None}
             figure.savefig(content, format=file_format, dpi=200, metadata={"Creator": software, **undated})
@@ -55,11 +51,11 @@ def encode_for(figure: Figure, file_format: str | None, software: str, *, page: 
 
 
 def _pixels(figure: Figure) -> Picture:
-    """BGR. savefig would keep an alpha channel and compress at length."""
-    canvas = FigureCanvasAgg(figure)
-    canvas.draw()  # type: ignore[no-untyped-call]
-    rgba = np.asarray(canvas.buffer_rgba())  # type: ignore[no-untyped-call]
-    return np.asarray(cv2.cvtColor(rgba, cv2.COLOR_RGBA2BGR))
+    """RGB. savefig would keep an alpha channel and compress at length."""
+    renderer = LetteringRenderer(*figure.canvas.get_width_height(), figure.dpi)  # type: ignore[no-untyped-call]
+    figure.draw(renderer)
+    rgba = np.asarray(renderer.buffer_rgba())  # type: ignore[no-untyped-call]
+    return np.asarray(cv2.cvtColor(rgba, cv2.COLOR_RGBA2RGB))
 
 
 def _boxes(figure: Figure) -> list[Box]:
@@ -68,17 +64,4 @@ def _boxes(figure: Figure) -> list[Box]:
 
 def _cut(pixels: Picture, box: Box, dpi: float) -> Tile:
     left, top, right, bottom = (round(edge * dpi) for edge in box)
-    return Tile(_png(pixels[top:bottom, left:right]), box.right - box.left)
-
-
-def _png(pixels: Picture) -> bytes:
-    return cv2.imencode(".png", pixels)[1].tobytes()
-
-
-def _write_png(file: BytesIO, png: bytes, dpi: float, software: str) -> None:
-    """OpenCV compresses in half of Pillow's time, but writes no metadata."""
-    per_metre = round(dpi / _METRES_AN_INCH)
-    file.write(png[:_PNG_HEADER_BYTES])
-    putchunk(file, b"tEXt", b"Software\0" + software.encode("latin-1"))
-    putchunk(file, b"pHYs", struct.pack(">II?", per_metre, per_metre, True))
-    file.write(png[_PNG_HEADER_BYTES:])
+    return Tile(png_of(pixels[top:bottom, left:right]), box.right - box.left)

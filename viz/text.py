@@ -7,7 +7,7 @@ from functools import cache
 from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
 from matplotlib.text import Text
 
-_FONT = "DejaVu Sans"
+FONT = "DejaVu Sans"
 # Wide-coverage fonts of Linux, Windows and macOS, for the scripts that matplotlib's own font lacks.
 _SPARE_FONTS = (
     "Noto Sans CJK JP",
@@ -28,8 +28,8 @@ def shortened(name: str, length: int) -> str:
 
 def make_literal(text: Text) -> None:
     """Have `text` drawn as it reads, with a box for each character that cannot be drawn."""
-    content, families = text.get_text(), [_FONT]
-    missing = {c for c in content if ord(c) not in _glyphs(_FONT)} - {"\n"}
+    content, families = text.get_text(), [FONT]
+    missing = {c for c in content if ord(c) not in _glyphs(FONT)} - {"\n"}
     for family in _SPARE_FONTS:
         if found := {c for c in missing if c.isprintable() and ord(c) in _glyphs(family)}:
             families.append(family)

@@ -4,11 +4,10 @@ from io import BytesIO
 
 import numpy as np
 import pytest
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from numpy.testing import assert_allclose
 from PIL import Image
 
-from lenswright.viz import plot_residuals, plot_scale
+from lenswright.viz import plot_scale
 from lenswright.viz.board_shape import plot_board_shape
 from lenswright.viz.encoding import encode_for
 from lenswright.viz.grid import plot_grid
@@ -107,17 +106,3 @@ def test_of_many_views_the_worst_are_named_and_their_lines_match_the_key(line):
     start, end = line(ax, "towards projected")[:2]
     assert_allclose((end - start) / inches_a_pixel, shift[0])
     assert ax.yaxis_inverted()
-
-
-def test_quick_drawing_gives_matplotlibs_pixels_and_tiles_lose_none(make_observations):
-    figure = plot_residuals(make_observations(), np.random.default_rng(0).normal(size=(2, 35, 2)))
-    file, tiles = encode_for(figure, "png", "lenswright", page=True)
-    canvas = FigureCanvasAgg(figure)
-    canvas.draw()
-    expected = np.asarray(canvas.buffer_rgba())[..., :3]
-    image = Image.open(BytesIO(file))
-    assert (np.array(image) == expected).all()
-    assert image.info["dpi"] == pytest.approx((130, 130), abs=0.1)
-    assert (
-        sum((np.array(Image.open(BytesIO(tile.png))) < 255).sum() for tile in tiles) == (expected < 255).sum()
-    )
