@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import least_squares, lsq_linear
+from scipy.optimize import lsq_linear
 
 from ...distortion import Camera
 from ...distortion.arrays import Array, central_differences
 from ...distortion.difference import pixel_grid
 from ...distortion.models.conventional import STARTS
+from ...distortion.models.model import Model
 from ...distortion.models.registry import find_model
 from ...distortion.profile import model_of
 from .area import Samples
+from .tall_least_squares import minimise
 
 # The parameters are fx, fy, cx, cy, then the model's coefficients.
 _FX, _FY, _CX, _CY = range(4)
@@ -30,10 +33,6 @@ _EDGE_WEIGHT = 0.4
 _STIFFNESS = (0.01, 0.2, 4.0, 80.0)
 # The focal lengths stay above this share of the camera's, which keeps them from passing through zero.
 _LEAST_FOCAL_SHARE = 0.2
-# Errors are stated to two digits, so a step that gains less than this share of the cost is the last.
-_COST_TOLERANCE = 1e-5
-# A start that has not settled by now is left to the next stiffness or margin.
-_MOST_EVALUATIONS = 60
 # The penalty looks for folds at this many angles. The power puts them closer near the axis, for long lenses.
 _PROBES, _PROBE_POWER = 200, 1.5
 # A ratio is checked for poles on a grid of this many columns over the whole image.
@@ -53,7 +52,7 @@ class Approximation:
         """The fit is to be one-to-one over the `unfolded` samples, and a ratio over the whole image."""
         self._camera, self._model, self._samples = camera, find_model(model), samples
         projection = self._model.projection
-        self.is_rational = _DENOMINATOR[-1] in self._model.warp.names and not self._model.on_angle
+        self.is_rational = _is_rational(self._model)
         self._x, self._y = projection.to_plane(*samples.rays.T)
         self._weights = np.where(samples.even, 1.0, _EDGE_WEIGHT)
 
@@ -76,7 +75,8 @@ class Approximation:
             yield parameters_of(simpler, warp.imitate(model_of(simpler).warp, np.array(simpler.coefficients)))
         if model_of(self._camera) is self._model and self._model.on_angle:
             yield parameters_of(self._camera)
-        if self.is_rational:
+        # A simpler ratio has had this start already.
+        if self.is_rational and not (simpler and _is_rational(model_of(simpler))):
             yield parameters_of(self._camera, self._linear_estimate())
         for start in STARTS:
             if start.name in self._model.contains:
@@ -88,16 +88,13 @@ class Approximation:
         parameters = np.clip(start, lower, upper)
         with np.errstate(all="ignore"):
             for stiffness in _STIFFNESS:
-                parameters = least_squares(
-                    self._residuals,
+                penalty = _Penalty(margin, stiffness * self._camera.fx)
+                parameters = minimise(
+                    partial(self._residuals, penalty),
+                    partial(self._linearised, penalty),
                     parameters,
-                    self._jacobian,
                     (lower, upper),
-                    x_scale="jac",
-                    ftol=_COST_TOLERANCE,
-                    max_nfev=_MOST_EVALUATIONS,
-                    args=(_Penalty(margin, stiffness * self._camera.fx),),
-                ).x
+                )
                 if not self._folds(parameters[_COEFFICIENTS], margin).any():
                     break
         fx, fy, cx, cy, *coefficients = parameters
@@ -120,38 +117,42 @@ class Approximation:
             least[np.isin(self._model.warp.names, _DENOMINATOR)] = 0
         return np.array([*focal, -np.inf, -np.inf, *least]), np.array([*[np.inf] * 4, *most])
 
-    def _pixel_errors(self, parameters: Array) -> Array:
-        """(2, samples)."""
-        distorted = np.array(self._model.warp.apply(parameters[_COEFFICIENTS], self._x, self._y))
-        projected = distorted * parameters[_FOCAL, None] + parameters[_CENTRE, None]
-        return np.asarray(projected - self._samples.pixels.T)
+    def _residuals(self, penalty: _Penalty, parameters: Array) -> Array:
+        coefficients = parameters[_COEFFICIENTS]
+        errors = self._pixel_errors(parameters, *self._model.warp.apply(coefficients, self._x, self._y))
+        folds = self._folds(coefficients, penalty.margin)
+        return np.concatenate([*self._weighted(errors), penalty.weight * folds])
 
-    def _residuals(self, parameters: Array, penalty: _Penalty) -> Array:
-        errors = self._pixel_errors(parameters)
-        # Outside the covered area errors may be huge, and arcsinh lets them count by their logarithm.
-        weighted = np.where(
-            self._samples.covered, self._weights * errors, _OUTSIDE_WEIGHT * np.arcsinh(errors)
-        )
-        folds = self._folds(parameters[_COEFFICIENTS], penalty.margin)
-        return np.concatenate([*weighted, penalty.weight * folds])
-
-    def _jacobian(self, parameters: Array, penalty: _Penalty) -> Array:
+    def _linearised(self, penalty: _Penalty, parameters: Array) -> Array:
+        """The residuals, then their slopes against each parameter."""
         coefficients, count = parameters[_COEFFICIENTS], len(parameters)
         xd, yd, _, by_coefficient = self._model.warp.linearise(coefficients, self._x, self._y)
-        # By parameter, then u or v, then sample.
-        of_pixels = np.zeros((count, 2, len(xd)))
-        of_pixels[_FX, 0], of_pixels[_FY, 1] = xd, yd
-        of_pixels[_CX, 0] = of_pixels[_CY, 1] = 1
-        of_pixels[_COEFFICIENTS] = by_coefficient.swapaxes(0, 1) * parameters[_FOCAL, None]
+        errors = self._pixel_errors(parameters, xd, yd)
         # The slope of arcsinh(e) is 1 / hypot(1, e).
-        outside = _OUTSIDE_WEIGHT / np.hypot(1, self._pixel_errors(parameters))
-        of_errors = of_pixels * np.where(self._samples.covered, self._weights, outside)
+        weights = np.where(self._samples.covered, self._weights, _OUTSIDE_WEIGHT / np.sqrt(1 + errors**2))
+        # By parameter, then u or v, then sample.
+        rows = np.zeros((1 + count, 2, len(xd)))
+        rows[0], slopes = self._weighted(errors), rows[1:]
+        slopes[_FX, 0], slopes[_FY, 1] = xd * weights[0], yd * weights[1]
+        slopes[_CX, 0], slopes[_CY, 1] = weights
+        slopes[_COEFFICIENTS] = by_coefficient.swapaxes(0, 1) * (parameters[_FOCAL, None] * weights)
+        of_pixels = rows.reshape(1 + count, -1)
 
-        of_folds = np.zeros((count, _PROBES - 1))
-        if self._folds(coefficients, penalty.margin).any():
-            slopes = central_differences(lambda k: self._folds(k, penalty.margin), coefficients)
-            of_folds[_COEFFICIENTS] = penalty.weight * slopes
-        return np.hstack([of_errors.reshape(count, -1), of_folds]).T
+        folds = self._folds(coefficients, penalty.margin)
+        if not folds.any():
+            return of_pixels
+        fold_slopes = central_differences(lambda k: self._folds(k, penalty.margin), coefficients)
+        of_folds = np.vstack([folds, np.zeros((count - len(coefficients), len(folds))), fold_slopes])
+        return np.hstack([of_pixels, penalty.weight * of_folds])
+
+    def _pixel_errors(self, parameters: Array, xd: Array, yd: Array) -> Array:
+        """(2, samples), from their distorted coordinates."""
+        projected = np.array([xd, yd]) * parameters[_FOCAL, None] + parameters[_CENTRE, None]
+        return np.asarray(projected - self._samples.pixels.T)
+
+    def _weighted(self, errors: Array) -> Array:
+        # Outside the covered area errors may be huge, and arcsinh lets them count by their logarithm.
+        return np.where(self._samples.covered, self._weights * errors, _OUTSIDE_WEIGHT * np.arcsinh(errors))
 
     def _folds(self, coefficients: Array, margin: float) -> Array:
         """Positive where r f(r) all but stops rising, short of the farthest pixel or the widest ray."""
@@ -184,6 +185,10 @@ class Approximation:
         solution = lsq_linear(design, goal, (lower, np.inf), method="bvls").x
         by_name = dict(zip(names, solution, strict=True))
         return np.array([by_name.get(name, 0.0) for name in self._model.warp.names])
+
+
+def _is_rational(model: Model) -> bool:
+    return _DENOMINATOR[-1] in model.warp.names and not model.on_angle
 
 
 def parameters_of(camera: Camera, coefficients: Array | None = None) -> Array:

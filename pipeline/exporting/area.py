@@ -17,9 +17,9 @@ from ..result import Calibration
 if TYPE_CHECKING:
     from scipy.spatial import ConvexHull
 
-# Edges hold the largest errors, so they get this many samples for each column of the grid.
+# Edges hold the largest errors, so they get this many samples for each along the grid's longer side.
 _ALONG_IMAGE_EDGE, _ALONG_HULL_EDGE = 8, 4
-# The hull has a grid of its own, because it may be small. It has this share of the image's columns.
+# The hull has a grid of its own, because it may be small. It has this share of the image's samples a side.
 _HULL_GRID_SHARE = 0.75
 # Pixels by which a point on the hull's edge may fall outside it through rounding.
 _ON_THE_EDGE = 1e-6
@@ -72,18 +72,20 @@ def with_camera(calibration: Calibration, camera: Camera) -> Calibration:
     return replace(calibration, camera=camera, observations=observations)
 
 
-def sample_image(camera: Camera, hull: ConvexHull | None, columns: int) -> Samples:
+def sample_image(camera: Camera, hull: ConvexHull | None, along_longer_side: int) -> Samples:
     """Even grids over the valid image and over the hull, and points along the edges of both."""
     last = np.array(camera.image_size) - 1
+    columns = max(2, round(along_longer_side * camera.image_size[0] / max(camera.image_size)))
     grid = pixel_grid(camera.image_size, columns).reshape(-1, 2)
     frame = np.array([[0, 0], [1, 0], [1, 1], [0, 1]]) * last
-    edges = [_along(frame, _ALONG_IMAGE_EDGE * columns), _rim(camera, _ALONG_IMAGE_EDGE * columns)]
+    on_edge = _ALONG_IMAGE_EDGE * along_longer_side
+    edges = [_along(frame, on_edge), _rim(camera, on_edge)]
     if hull is not None:
-        shares = pixel_grid((2, 2), int(_HULL_GRID_SHARE * columns)).reshape(-1, 2)
+        shares = pixel_grid((2, 2), int(_HULL_GRID_SHARE * along_longer_side)).reshape(-1, 2)
         low, high = np.clip([hull.min_bound, hull.max_bound], 0, last)
         inner = low + shares * (high - low)
         grid = np.vstack([grid[~_within(hull, grid)], inner[_within(hull, inner)]])
-        edges.append(_along(hull.points[hull.vertices], _ALONG_HULL_EDGE * columns))
+        edges.append(_along(hull.points[hull.vertices], _ALONG_HULL_EDGE * along_longer_side))
     pixels = np.vstack([grid, *edges])
     rays = camera.unproject(pixels)
     usable = np.isfinite(rays).all(axis=1) & ((pixels >= 0) & (pixels <= last)).all(axis=1)

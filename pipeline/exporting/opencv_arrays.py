@@ -2,16 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...distortion import Camera
+from ...distortion import Camera, ModelError
 from ...distortion.arrays import Array
+from ...distortion.difference import pixel_grid
+from ...distortion.models.registry import find_model
 from ..arguments import as_calibration
 from ..formats.tools import opencv
 from ..result import Calibration
-from .refit import RefitError, allowed_models, closest_camera
+from .refit import WARN_ABOVE, Refit, RefitError, allowed_models, closest_camera
+
+# Up to this angle off the axis, a diagonal of 110°, users expect D to be for cv2.undistort.
+_WIDEST_ORDINARY = np.radians(55)
+# Of the grid on which the image's widest ray is sought.
+_COLUMNS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +39,8 @@ def to_opencv(calibration: Calibration | Camera, *, model: str | None = None) ->
 
     Args:
         calibration: A calibration, whose corners say where a refit matters, or a bare camera.
-        model: "opencv5", "opencv8", "opencv12", "opencv14" or "fisheye". By default the closest of them.
+        model: "opencv5", "opencv8", "opencv12", "opencv14" or "fisheye". By default the closest of them,
+            but for a lens of up to 110° not "fisheye" if another comes within 0.1 px.
 
     Returns:
         An object with `K` (3, 3), `D` (1, n), `fisheye`, which says whether they are for `cv2.fisheye`,
@@ -52,6 +61,23 @@ def to_opencv(calibration: Calibration | Camera, *, model: str | None = None) ->
         True
     """
     source = as_calibration(calibration, "to_opencv")
-    refit = closest_camera(source, allowed_models(opencv.MODELS, model))
+    models = allowed_models(opencv.MODELS, model)
+    refit = closest_camera(source, models)
+    if model is None and opencv.is_fisheye(refit.camera) and _is_ordinary(source.camera):
+        refit = _close_pinhole(source, [own for own in models if not find_model(own).on_angle]) or refit
     camera, error = refit.camera, refit.error
     return OpenCVCamera(camera.matrix, np.array([camera.coefficients]), opencv.is_fisheye(camera), error)
+
+
+def _is_ordinary(camera: Camera) -> bool:
+    """Whether a user would take it for a pinhole. Who names the model "fisheye" does not."""
+    rays = camera.unproject(pixel_grid(camera.image_size, _COLUMNS))
+    return camera.model != "fisheye" and not (rays[..., 2] < np.cos(_WIDEST_ORDINARY)).any()
+
+
+def _close_pinhole(calibration: Calibration, models: Sequence[str]) -> Refit | None:
+    try:
+        refit = closest_camera(calibration, models)
+    except ModelError:
+        return None
+    return refit if refit.error is None or refit.error.largest <= WARN_ABOVE else None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,8 +31,8 @@ _SLIVER = 0.01
 _MARGINS = (0.01, 0.04, 0.12, 0.3)
 # The richest model has 18 parameters, which fewer samples would not pin down.
 _FEWEST_SAMPLES = 30
-# Columns of samples: few to fit quickly, and many to state the error truly.
-_FITTING_COLUMNS, _MEASURING_COLUMNS = 32, 200
+# Samples along the image's longer side: few to fit quickly, and many to state the error truly.
+_TO_FIT, _TO_MEASURE = 32, 200
 # To follow a camera that folds, the fit is free to fold past this share of the camera's own valid angle.
 _UNFOLDED_SHARE = 0.85
 
@@ -55,6 +56,11 @@ class Refit:
     """None if it is exact."""
     turn: Array = field(default_factory=lambda: np.eye(3))
     """From the calibrated camera's frame to this one's."""
+
+
+class _Measured(NamedTuple):
+    camera: Camera
+    error: RefitError
 
 
 def refit_for(
@@ -105,38 +111,61 @@ def closest_camera(
     if exact := exact_camera(camera, models, with_skew):
         return Refit(exact)
     hull = covered_hull(calibration)
-    coarse = sample_image(camera, hull, _FITTING_COLUMNS)
-    fine = sample_image(camera, hull, _MEASURING_COLUMNS)
-    best: tuple[Camera, RefitError] | None = None
-    simpler: Camera | None = None
-    fits = []
+    coarse = sample_image(camera, hull, _TO_FIT)
+    fine = sample_image(camera, hull, _TO_MEASURE)
+    # A pinhole that leaves out part of the covered area cannot beat a model on the angle.
+    on_angle = [model for model in models if find_model(model).on_angle]
+    pinholes = [model for model in models if model not in on_angle]
+    is_too_wide = _left_out(fine, _within_pinhole(fine)) > _SLIVER
     # The matrices are so small that BLAS threads would only wait for each other.
     with single_threaded_blas():
-        for model in models:
-            on_angle = find_model(model).on_angle
-            found = _closest_in(model, camera, coarse, fine, None if on_angle else simpler, with_skew)
-            if found is None:
+        for group in (on_angle, pinholes) if is_too_wide else (models,):
+            fits, best = _climb(group, camera, coarse, fine, with_skew)
+            if best is None:
                 continue
-            fits.append(found[0])
-            simpler = simpler if on_angle else found[0]
-            if best is None or _is_better(found[1], best[1]):
-                best = found
-            if best[1].largest < _NEGLIGIBLE and not best[1].left_out:
-                break
-        if best is None:
-            raise ModelError(
-                f"Cannot fit {' or '.join(models)} to this {camera.model} camera without a fold in the "
-                "image. Choose another model or format, or export maps."
-            )
-        refit, to_beat = Refit(*best), best[1]
-        for fit in fits if may_turn and best[1].largest > WARN_ABOVE else ():
-            turn = best_turn(fit, _within_reach(coarse, fit.model))
-            if found := _closest_in(
-                fit.model, camera, coarse.turned(turn), fine.turned(turn), fit, with_skew
-            ):
-                charged = replace(found[1], rms=with_cost_of_turn(found[1].rms, turn))
-                if _is_better(charged, to_beat):
-                    refit, to_beat = Refit(*found, turn), charged
+            if may_turn and best.error.largest > WARN_ABOVE:
+                return _turned_if_better(best, fits, camera, coarse, fine, with_skew)
+            return Refit(*best)
+    raise ModelError(
+        f"Cannot fit {' or '.join(models)} to this {camera.model} camera without a fold in the "
+        "image. Choose another model or format, or export maps."
+    )
+
+
+def _climb(
+    models: Sequence[str], camera: Camera, coarse: Samples, fine: Samples, with_skew: Collection[str]
+) -> tuple[list[Camera], _Measured | None]:
+    """The fit of each model until one is close enough, and the best. A pinhole starts from the last one."""
+    fits, best, simpler = [], None, None
+    for model in models:
+        on_angle = find_model(model).on_angle
+        found = _closest_in(model, camera, coarse, fine, None if on_angle else simpler, with_skew)
+        if found is None:
+            continue
+        fits.append(found.camera)
+        simpler = simpler if on_angle else found.camera
+        if best is None or _is_better(found.error, best.error):
+            best = found
+        if best.error.largest < _NEGLIGIBLE and not best.error.left_out:
+            break
+    return fits, best
+
+
+def _turned_if_better(
+    unturned: _Measured,
+    fits: Sequence[Camera],
+    camera: Camera,
+    coarse: Samples,
+    fine: Samples,
+    with_skew: Collection[str],
+) -> Refit:
+    refit, to_beat = Refit(*unturned), unturned.error
+    for fit in fits:
+        turn = best_turn(fit, _within_reach(coarse, fit.model))
+        if found := _closest_in(fit.model, camera, coarse.turned(turn), fine.turned(turn), fit, with_skew):
+            charged = replace(found.error, rms=with_cost_of_turn(found.error.rms, turn))
+            if _is_better(charged, to_beat):
+                refit, to_beat = Refit(*found, turn), charged
     return refit
 
 
@@ -147,12 +176,13 @@ def _closest_in(
     fine: Samples,
     start: Camera | None,
     with_skew: Collection[str],
-) -> tuple[Camera, RefitError] | None:
+) -> _Measured | None:
     """Fitted to the `coarse` samples and measured on the `fine` ones. None if every fit folds."""
     shear = camera.skew / camera.fy if model in with_skew else 0.0
     samples = _unsheared(_within_reach(coarse, model), shear, camera.cy)
     fits = (_sheared(fit, shear, camera.cy) for fit in _safe_fits(camera, model, samples, start))
-    return min(((fit, _measure(fit, fine)) for fit in fits), key=lambda pair: pair[1].rms, default=None)
+    measured = (_Measured(fit, _measure(fit, fine)) for fit in fits)
+    return min(measured, key=lambda own: own.error.rms, default=None)
 
 
 def _is_better(error: RefitError, than: RefitError) -> bool:
@@ -162,8 +192,19 @@ def _is_better(error: RefitError, than: RefitError) -> bool:
 
 
 def _within_reach(samples: Samples, model: str) -> Samples:
+    return samples if find_model(model).on_angle else _within_pinhole(samples)
+
+
+def _within_pinhole(samples: Samples) -> Samples:
     """A pinhole model cannot hold rays near 90° off the axis."""
-    return samples if find_model(model).on_angle else samples[samples.rays[:, 2] >= np.cos(WIDEST)]
+    held = samples.rays[:, 2] >= np.cos(WIDEST)
+    return samples if held.all() else samples[held]
+
+
+def _left_out(samples: Samples, held: Samples) -> float:
+    """The share of the covered area that `held` lacks."""
+    area = (samples.covered & samples.even).sum()
+    return float(1 - (held.covered & held.even).sum() / area) if area else 0.0
 
 
 def _unsheared(samples: Samples, shear: float, cy: float) -> Samples:
@@ -205,10 +246,9 @@ def _measure(fit: Camera, samples: Samples) -> RefitError:
     xd, yd = model.warp.apply(np.array(fit.coefficients), *model.projection.to_plane(*held.rays.T))
     u, v = fit.fx * xd + fit.skew * yd + fit.cx, fit.fy * yd + fit.cy
     errors = np.hypot(u - held.pixels[:, 0], v - held.pixels[:, 1])
-    counted = held.covered & held.even
     return RefitError(
-        rms=float(np.sqrt(np.mean(errors[counted] ** 2))),
+        rms=float(np.sqrt(np.mean(errors[held.covered & held.even] ** 2))),
         largest=float(errors[held.covered].max()),
         largest_in_image=float(errors.max()),
-        left_out=float(1 - counted.sum() / (samples.covered & samples.even).sum()),
+        left_out=_left_out(samples, held),
     )

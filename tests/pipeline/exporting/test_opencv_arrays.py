@@ -30,3 +30,11 @@ def test_a_refit_states_its_error(model):
     arrays = lw.to_opencv(lw.Calibration(ODIS), model=model)
     assert arrays.fisheye == (model == "fisheye")
     assert arrays.error.largest == pytest.approx(distances(ODIS, arrays).max(), rel=0.05)
+
+
+@pytest.mark.parametrize(("focal", "fisheye"), [(600, False), (300, True)])
+def test_only_a_wide_lens_on_the_angle_gets_the_fisheye_model(focal, fisheye):
+    camera = lw.Camera("angle-radial:4", (640, 480), focal, focal, 320, 240, (0.05, 0.01))
+    arrays = lw.to_opencv(camera)
+    assert arrays.fisheye == fisheye
+    assert distances(camera, arrays).max() < 0.01
