@@ -17,7 +17,7 @@ from .result import BoardShape, Calibration, ViewFit
 from .selection.outcome import Outcome
 from .solver.blocks.board import BoardFault
 from .trust.assessment import Assessment, assess
-from .trust.next_view.adviser import Adviser
+from .trust.next_view.adviser import next_view
 
 _HALF_TURN = np.diag([-1.0, -1.0, 1.0])
 
@@ -71,7 +71,7 @@ def result_of(
         held_out=Later(lambda: assessment().held_out),
         verdict=Later(lambda: assessment().verdict),
         findings=Later(lambda: assessment().findings),
-        next_photo=Later(lambda: Adviser(camera, observations, fits).suggest().words),
+        next_photo=Later(lambda: next_view(camera, observations, fits).words),
         uncertainty=Later(lambda: assessment().uncertainty),
         board_shape=_board_shape(outcome),
         ranking=outcome.ranking,

@@ -34,7 +34,7 @@ def calibrate(
 
     fit = effects.fit_options(model, plain, skew, focal, pixel_aspect, cell_aspect, shutter)
     file = output / "calibration.json"
-    later = ["..calibration", *([] if no_plots else ["..drawing.calibration_figures"])]
+    later = ["..calibration", *([] if no_plots else [".drawing_imports"])]
     found = options.observations_for(inputs, [file], board, square, gap, image_size, jobs, detector, later)
 
     from .. import calibration

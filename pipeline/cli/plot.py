@@ -1,6 +1,8 @@
 """`lenswright plot`."""
 
+from collections.abc import Callable
 from enum import StrEnum
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
@@ -8,7 +10,9 @@ import typer
 
 from . import format_help
 from .camera_options import CameraName, ImageSize, load_and_warn, parse_size, warn_of_assumptions
-from .terminal import say
+from .input_options import Jobs
+from .processes import processes
+from .terminal import progress_bar, say
 
 
 class FigureFormat(StrEnum):
@@ -30,8 +34,10 @@ def plot(
     ] = FigureFormat.png,
     image_size: ImageSize = None,
     camera: CameraName = None,
+    jobs: Jobs = None,
 ) -> None:
     """Draw the figures and report of a calibration or a rig, or show where several calibrations disagree."""
+    import_module(".drawing_imports", __package__)
     from ..drawing import write_figures, write_rig_figures
     from ..drawing.disagreement import describe_differences, write_difference_figures
     from ..drawing.source import Source
@@ -45,11 +51,12 @@ def plot(
         if len(calibrations) == 1:
             result = load_camera_or_rig(calibrations[0], size, camera)
             source = Source(calibration_file(calibrations[0], camera).name, camera, image_size)
-            if isinstance(result, RigCalibration):
-                written = write_rig_figures(result, output, file_format.value, report=True, source=source)
-            else:
+            write: Callable[..., list[Path]] = write_rig_figures
+            if not isinstance(result, RigCalibration):
                 warn_of_assumptions(result)
-                written = write_figures(result, output, file_format.value, report=True, source=source)
+                write = write_figures
+            with processes(jobs) as pool, progress_bar("Drawing"):
+                written = write(result, output, file_format.value, report=True, source=source, executor=pool)
         else:
             loaded = [load_and_warn(path, size, camera) for path in calibrations]
             say("\n".join(describe_differences(loaded, calibrations)))

@@ -25,17 +25,23 @@ _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 # which an array gets pages of its own.
 _GLIBC_BYTES = {-1: 64 << 20, -2: 16 << 20, -3: 32 << 20}
 
-_may_fork = False
+_is_own = _may_fork = False
 
 
 def claim_process() -> None:
     """To be called as the command starts. A program that merely calls it has usually loaded NumPy."""
-    global _may_fork
+    global _is_own, _may_fork
     if "numpy" not in sys.modules:
+        _is_own = True
         # Its matrices are small, so BLAS's threads would only cost their start.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         _may_fork = sys.platform == "linux" and threading.active_count() == 1
         _tune_memory()
+
+
+def owns_process() -> bool:
+    """Whether nothing but the command runs here."""
+    return _is_own
 
 
 def prepare_for_threads() -> None:
@@ -113,6 +119,8 @@ def _forked(jobs: int) -> ProcessPoolExecutor | None:
 
     # Threads do not survive a fork, and the workers fill the cores anyway.
     cv2.setNumThreads(1)
+    # A worker's search for cycles would write to every object, and so copy all pages.
+    gc.freeze()
     try:
         pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("fork"), _start_worker)
         # The first task forks them all, before any thread is started here.

@@ -72,7 +72,8 @@ def rig(
     protect_inputs([file], rig_input_files(cameras))
     if not no_plots:
         # Before the workers are forked, so that each need not import matplotlib.
-        import_module("..drawing.rig_figures", __package__)
+        for module in (".drawing_imports", "..drawing.rig_figures"):
+            import_module(module, __package__)
     with processes(jobs) as pool:
         with progress_bar("Finding corners") as progress:
             observations = observe_rig(

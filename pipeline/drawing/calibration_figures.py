@@ -18,8 +18,9 @@ from ...viz.views import FittedView, plot_views
 from ..result import Calibration
 from .boards import posed_views, poses_job, shape_job
 from .folder import REPORT
-from .jobs import Job, draw, draw_all, started
-from .report import make_thumbnails, page_extras, report_page
+from .jobs import Drawings, Job, draw, started
+from .opencv_code import opencv_code
+from .report import MOST_THUMBNAILS, make_thumbnails, page_extras, report_page
 from .source import Source
 
 # A rig has a page for each camera, and every picture of a video costs a search for its frame.
@@ -35,47 +36,34 @@ def calibration_files(
     report: bool,
     executor: Executor | None = None,
 ) -> dict[str, bytes | str]:
-    """The content of each file, by its name. A figure is drawn once, for its file and for the report."""
+    """The content of each file, by its name."""
     kept = kept_observations(calibration)
-    # These two take longest, so they start first.
-    extras = started(partial(page_extras, calibration, kept), executor if report else None)
-    photos = started(partial(_photos, calibration, _has_corners(kept), file_format, stamp), executor)
+    # Sending the whole result would first work out all that it has left for later.
+    bare = Calibration(calibration.camera, calibration.observations, calibration.views)
+    # The longest tasks start first, so that the workers finish together.
+    opencv = started(partial(opencv_code, bare), executor if report else None)
+    photos = started(partial(_photos, bare, _has_corners(kept), file_format, stamp), executor)
     jobs = _lens_jobs(calibration, kept) | _board_jobs(calibration)
-    drawn = draw_all(jobs, file_format, stamp, page=report, executor=executor)
-    files: dict[str, bytes | str] = {f"{name}.{file_format}": own.file for name, own in drawn.items()}
-    pictures, sheet = photos()
+    drawings = Drawings(jobs, file_format, stamp, page=report, executor=executor)
+    extras = page_extras(calibration, kept) if report else None
+    files, (pictures, sheet) = drawings.files(), photos()
     if sheet:
         files[f"corners.{file_format}"] = sheet
-    if report:
-        tiles = {name: own.tiles for name, own in drawn.items()}
-        files[REPORT] = report_page(calibration, kept, tiles, pictures, extras(), stamp, source)
+    if extras:
+        files[REPORT] = report_page(
+            calibration, kept, drawings.tiles(), pictures, extras, opencv(), stamp, source
+        )
     return files
 
 
-def page_alone(calibration: Calibration, stamp: str, source: Source) -> str:
+def page_alone(calibration: Calibration, stamp: str, source: Source, *, in_rig: bool = False) -> str:
+    """In a rig, the board's shape and poses are left to the rig's page."""
     kept = kept_observations(calibration)
-    drawn = draw_all(_lens_jobs(calibration, kept) | _board_jobs(calibration), None, stamp, page=True)
-    tiles = {name: own.tiles for name, own in drawn.items()}
-    return report_page(
-        calibration, kept, tiles, make_thumbnails(calibration), page_extras(calibration, kept), stamp, source
-    )
-
-
-def page_in_rig(calibration: Calibration, stamp: str, source: Source) -> str:
-    """The board's shape and poses are left to the rig's page."""
-    kept, pictures = kept_observations(calibration), make_thumbnails(calibration, _THUMBNAILS_IN_A_RIG)
-    drawn = draw_all(_lens_jobs(calibration, kept), None, stamp, page=True)
-    tiles = {name: own.tiles for name, own in drawn.items()}
-    return report_page(
-        calibration,
-        kept,
-        tiles,
-        pictures,
-        page_extras(calibration, kept),
-        stamp,
-        source,
-        rig_page=f"../{REPORT}",
-    )
+    jobs = _lens_jobs(calibration, kept) | ({} if in_rig else _board_jobs(calibration))
+    pictures = make_thumbnails(calibration, _THUMBNAILS_IN_A_RIG if in_rig else MOST_THUMBNAILS)
+    tiles, extras = Drawings(jobs, None, stamp, page=True).tiles(), page_extras(calibration, kept)
+    opencv, rig_page = opencv_code(calibration), f"../{REPORT}" if in_rig else None
+    return report_page(calibration, kept, tiles, pictures, extras, opencv, stamp, source, rig_page)
 
 
 def kept_observations(calibration: Calibration) -> Observations | None:

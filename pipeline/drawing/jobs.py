@@ -4,29 +4,52 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
-from functools import partial
+from functools import cached_property, partial
 from typing import TypeVar
 
 from matplotlib.figure import Figure
 
-from ...viz.encoding import Encoded, encode_for
-from ..solver.threads import run_each
+from ...viz.encoding import Encoded, Tile, encode_for
+from ..progress import counter
 
 Job = Callable[[], Figure]
 Result = TypeVar("Result")
 
 
-def draw_all(
-    jobs: Mapping[str, Job],
-    file_format: str | None,
-    stamp: str,
-    *,
-    page: bool,
-    executor: Executor | None = None,
-) -> dict[str, Encoded]:
-    """By the figure's name. Without a format there are no files, and without `page` no tiles."""
-    drawn = run_each(partial(draw, file_format, stamp, page), [*jobs.values()], executor, "Drawing")
-    return dict(zip(jobs, drawn, strict=True))
+class Drawings:
+    """Figures by their names, which an executor starts on at once, in their order.
+
+    A figure is drawn once, for its file and for the page. Without a format there are no files.
+    """
+
+    def __init__(
+        self,
+        jobs: Mapping[str, Job],
+        file_format: str | None,
+        stamp: str,
+        *,
+        page: bool,
+        executor: Executor | None = None,
+    ) -> None:
+        self._format = file_format
+        self._pending = {
+            name: started(partial(draw, file_format, stamp, page, job), executor)
+            for name, job in jobs.items()
+        }
+
+    def files(self, prefix: str = "") -> dict[str, bytes | str]:
+        return {f"{prefix}{name}.{self._format}": own.file for name, own in self._drawn.items()}
+
+    def tiles(self) -> dict[str, list[Tile]]:
+        return {name: own.tiles for name, own in self._drawn.items()}
+
+    @cached_property
+    def _drawn(self) -> dict[str, Encoded]:
+        drawn, on_done = {}, counter("Drawing", len(self._pending))
+        for name, result in self._pending.items():
+            drawn[name] = result()
+            on_done()
+        return drawn
 
 
 def draw(file_format: str | None, stamp: str, page: bool, job: Job) -> Encoded:

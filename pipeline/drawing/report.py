@@ -14,14 +14,13 @@ from ...viz.radii import choose_radii
 from ...viz.report.before_after import before_and_after
 from ...viz.report.content import BeforeAfter, OpenCVCode, Photo, Report, TriedModel
 from ...viz.report.next_photo import next_photo_picture
-from ...viz.report.page import render_report
+from ...viz.report.page import compile_templates, render_report
 from ...viz.thumbnails import Picture, thumbnail
 from ..result import Calibration
 from ..summary import accuracy, untold_effects
-from ..trust.next_view.adviser import Adviser
+from ..trust.next_view.adviser import next_view
 from .boards import posed_views
 from .commands import camera_commands
-from .opencv_code import opencv_code
 from .source import Source
 
 # More would make the report too large to send. Views left out, the worst fitted and the rest share them.
@@ -52,16 +51,18 @@ def make_thumbnails(calibration: Calibration, most: int = MOST_THUMBNAILS) -> di
 
 
 class Extras(NamedTuple):
-    """What takes time on the page, besides its figures and photos."""
+    """What takes time on the page, besides its figures, its photos and OpenCV's arrays."""
 
-    opencv: OpenCVCode
+    on_angle: bool
     before_after: BeforeAfter | None
     next_picture: Picture | None
 
 
 def page_extras(calibration: Calibration, kept: Observations | None) -> Extras:
+    compile_templates()
     before_after = before_and_after(calibration.camera, kept) if kept else None
-    return Extras(opencv_code(calibration), before_after, _next_picture(calibration, kept))
+    on_angle = choose_radii([formula_of(calibration.camera)], kept).on_angle
+    return Extras(on_angle, before_after, _next_picture(calibration, kept))
 
 
 def report_page(
@@ -70,6 +71,7 @@ def report_page(
     figures: Mapping[str, Sequence[Tile]],
     pictures: Mapping[int, Picture],
     extras: Extras,
+    opencv: OpenCVCode,
     stamp: str,
     source: Source,
     rig_page: str | None = None,
@@ -89,7 +91,7 @@ def report_page(
         software=stamp,
         camera=calibration.camera,
         figures=figures,
-        on_angle=choose_radii([formula_of(calibration.camera)], kept).on_angle,
+        on_angle=extras.on_angle,
         verdict=calibration.verdict,
         findings=calibration.findings,
         next_photo=calibration.next_photo,
@@ -104,7 +106,7 @@ def report_page(
         tried=[TriedModel(c.model, c.coefficients, c.rms, c.held_out, c.reason) for c in calibration.ranking],
         photos=photos,
         before_after=extras.before_after,
-        opencv=extras.opencv,
+        opencv=opencv,
         commands=camera_commands(source),
         name=source.camera,
         rig_page=rig_page,
@@ -116,7 +118,7 @@ def _next_picture(calibration: Calibration, kept: Observations | None) -> Pictur
     """The pose of `suggest_view`, through a lens that has pixels for it even past the camera's fold."""
     if not (calibration.next_photo and calibration.observations and kept and posed_views(calibration)):
         return None
-    suggestion = Adviser(calibration.camera, calibration.observations, calibration.views).suggest()
+    suggestion = next_view(calibration.camera, calibration.observations, tuple(calibration.views))
     # A file from another release may hold other advice, which the picture must not contradict.
     return (
         next_photo_picture(suggestion.lattice, kept) if suggestion.words in calibration.next_photo else None

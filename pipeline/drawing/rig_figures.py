@@ -13,9 +13,9 @@ from ...viz.instants import Part, plot_instants
 from ..rig.record import InstantFit
 from ..rig.result import RigCalibration
 from .boards import Posed, posed_views, poses_job, shape_job
-from .calibration_figures import page_in_rig
+from .calibration_figures import page_alone
 from .folder import CAMERA_FOLDER, REPORT
-from .jobs import Job, draw_all, started
+from .jobs import Drawings, Job, started
 from .rig_report import rig_page
 from .source import Source
 
@@ -35,21 +35,21 @@ def rig_files(
     pages = {name: _page_path(number, name) for number, name in enumerate(rig.cameras, 1)} if report else {}
     of_cameras = {
         path: started(
-            partial(page_in_rig, rig.calibrations[name], stamp, replace(source, camera=name)), executor
+            partial(page_alone, rig.calibrations[name], stamp, replace(source, camera=name), in_rig=True),
+            executor,
         )
         for name, path in pages.items()
     }
-    drawn = draw_all(_jobs(rig), file_format, stamp, page=report)
-    files: dict[str, bytes | str] = {f"rig-{name}.{file_format}": own.file for name, own in drawn.items()}
+    drawings = Drawings(_jobs(rig), file_format, stamp, page=report)
+    files = drawings.files("rig-")
     if report:
-        files[REPORT] = rig_page(rig, {name: own.tiles for name, own in drawn.items()}, pages, stamp, source)
+        files[REPORT] = rig_page(rig, drawings.tiles(), pages, stamp, source)
     return files | {path: page() for path, page in of_cameras.items()}
 
 
 def rig_page_alone(rig: RigCalibration, stamp: str, source: Source) -> str:
     """Without the cameras' pages, and so without links to them."""
-    drawn = draw_all(_jobs(rig), None, stamp, page=True)
-    return rig_page(rig, {name: own.tiles for name, own in drawn.items()}, {}, stamp, source)
+    return rig_page(rig, Drawings(_jobs(rig), None, stamp, page=True).tiles(), {}, stamp, source)
 
 
 def _page_path(number: int, name: str) -> str:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from pathlib import Path
+from typing import TypeVar
 
 from ...distortion import Camera, Rig
 from ..arguments import as_calibration
@@ -21,6 +23,8 @@ _OF_A_CALIBRATION = (
 _OF_A_RIG, _OF_A_RIGS_CAMERA = "rig-(poses|instants|board-shape)|report", r"\d+-[\w-]+"
 _OF_A_COMPARISON = "compare-(objectives|ranking|scale|ellipses|points|difference|piecewise[56]|corners)"
 _CALIBRATION_FILE, _RIG_FILE = Source("calibration.json"), Source("rig.json")
+
+Result = TypeVar("Result")
 
 
 def write_report(calibration: Calibration | Camera | Rig, path: Pathish, *, format: str = "png") -> Path:
@@ -86,10 +90,7 @@ def write_figures(
     files = calibration_files(
         calibration, file_format, _calibration_stamp(calibration), source, report=report, executor=executor
     )
-    with together():
-        paths = write_all(folder, files, photo_paths(calibration.observations))
-        remove_stale_figures(calibration, folder)
-    return paths
+    return _replace(folder, files, photo_paths(calibration.observations), remove_stale_figures, calibration)
 
 
 def write_rig_figures(
@@ -108,10 +109,7 @@ def write_rig_figures(
     if report:
         check_folder(folder / CAMERA_FOLDER)
     files = rig_files(rig, file_format, _rig_stamp(rig), source, report=report, executor=executor)
-    with together():
-        paths = write_all(folder, files, _photos_of(rig))
-        remove_stale_rig_figures(rig, folder)
-    return paths
+    return _replace(folder, files, _photos_of(rig), remove_stale_rig_figures, rig)
 
 
 def remove_stale_rig_figures(rig: RigCalibration, folder: Path) -> None:
@@ -137,15 +135,27 @@ def write_comparison_figures(comparison: Comparison, folder: Path, file_format: 
         f"compare-{name}.{file_format}": encode(figure, file_format, stamp)
         for name, figure in comparison_figures(comparison)
     }
-    with together():
-        paths = write_all(folder, files, photo_paths(comparison.observations))
-        remove_stale_comparison_figures(comparison, folder)
-    return paths
+    photos = photo_paths(comparison.observations)
+    return _replace(folder, files, photos, remove_stale_comparison_figures, comparison)
 
 
 def remove_stale_comparison_figures(comparison: Comparison, folder: Path) -> None:
     """Discard the figures in `folder` that we drew for any other comparison."""
     remove_stale(folder, _OF_A_COMPARISON, _comparison_stamp(comparison))
+
+
+def _replace(
+    folder: Path,
+    files: Mapping[str, bytes | str],
+    photos: set[str],
+    remove_others: Callable[[Result, Path], None],
+    result: Result,
+) -> list[Path]:
+    """Write a result's files and remove those of any other, both or neither."""
+    with together():
+        paths = write_all(folder, files, photos)
+        remove_others(result, folder)
+    return paths
 
 
 def _comparison_stamp(comparison: Comparison) -> str:

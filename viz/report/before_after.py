@@ -25,8 +25,5 @@ def before_and_after(camera: Camera, observations: Observations) -> BeforeAfter 
 
 
 def _undistorted(camera: Camera, photo: Picture) -> Picture:
-    height, width = photo.shape[:2]
-    scale = np.divide(camera.image_size, (width, height))
-    targets = (np.dstack(np.meshgrid(np.arange(width), np.arange(height))) + 0.5) * scale - 0.5
-    sources = np.nan_to_num((camera.distort_points(targets) + 0.5) / scale - 0.5, nan=-9)
-    return np.asarray(cv2.remap(photo, sources.astype(np.float32), None, cv2.INTER_LINEAR))
+    maps = camera.resized((photo.shape[1], photo.shape[0])).undistortion_maps()
+    return np.asarray(cv2.remap(photo, maps.map_x, maps.map_y, cv2.INTER_LINEAR))

@@ -24,6 +24,12 @@ _HERE = Path(__file__).parent
 _JPEG_QUALITY = 78
 
 
+def compile_templates() -> None:
+    """This is most of the work of `render_report`, and can be done before the content is known."""
+    for name in ("report.html", "parts.html", "report.css"):
+        _environment().get_template(name)
+
+
 def render_report(report: Report) -> str:
     camera, script = report.camera, (_HERE / "slider.js").read_text("utf-8")
     template = _environment().get_template("report.html")

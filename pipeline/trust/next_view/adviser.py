@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import product
 
 import numpy as np
@@ -59,6 +60,12 @@ class Suggestion:
         )
 
 
+@lru_cache(maxsize=1)
+def next_view(camera: Camera, observations: Observations, fits: tuple[ViewFit, ...]) -> Suggestion:
+    """The last one is kept, since a result puts it in words and its report draws it."""
+    return Adviser(camera, observations, fits).suggest()
+
+
 class Adviser:
     """Needs only what calibration.json keeps. At least one of `fits` must have a pose."""
 
@@ -108,8 +115,9 @@ class Adviser:
 
     def _ranked(self, holds: list[Hold]) -> list[tuple[Hold, float]]:
         """Those that can be found, with their gains, the most useful first."""
-        holds = [holds[index] for index in np.flatnonzero(findable(self._holds.place(holds)))]
-        gains = self.forecast.gains(self._holds.place(holds))
+        placed = self._holds.place(holds)
+        found = np.flatnonzero(findable(placed))
+        holds, gains = [holds[index] for index in found], self.forecast.gains(placed.only(found))
         merits = -np.log1p(-gains) / np.where([hold.turned for hold in holds], _WORTH_TURNING, 1)
         return [(holds[index], float(gains[index])) for index in np.argsort(-merits, kind="stable")]
 

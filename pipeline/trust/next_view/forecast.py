@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ....distortion.arrays import Array
 from ....distortion.difference import pixel_grid
 from ...solver.blocks.poses import POSE_SIZE
+from ...solver.runs import Indices
 from ..coverage import Ring
 from .sketch import Sketch, angles_of
 from .unknowns import board_shapes, lens_shapes, spreads
@@ -31,10 +33,14 @@ class Placed:
     weights: Array
     """(views, samples): how many corners each sample stands for."""
 
-    @property
+    @cached_property
     def points(self) -> Array:
         """(views, samples, 3) in the camera's frame."""
         return np.asarray(self.board @ self.rotations.swapaxes(1, 2) + self.positions[:, None])
+
+    def only(self, views: Indices) -> Placed:
+        board = self.board[views] if len(self.board) > 1 else self.board
+        return Placed(self.rotations[views], self.positions[views], board, self.weights[views])
 
 
 class Forecast:
@@ -69,16 +75,10 @@ class Forecast:
 
     def _information(self, placed: Placed) -> Array:
         """(views, unknowns, unknowns): each view's normal matrix, with its pose eliminated."""
-        points = placed.points
-        pixels, by_point = self._lens.slopes(points)
-        by_turn = np.cross((points - placed.positions[:, None])[:, :, None], by_point)
-        by_board = by_point @ placed.rotations[:, None] @ board_shapes(placed.board)
-        by_pupil = by_point[..., 2:] * angles_of(points)[..., None, None] ** 2
-        rows = np.concatenate([by_turn, by_point, self._by_lens(pixels), by_board, by_pupil], axis=-1)
-        rows *= (np.sqrt(placed.weights) / self._noise)[..., None, None]
-        rows[~np.isfinite(by_point).all(axis=(2, 3))] = 0
-        rows = rows.reshape(len(rows), -1, rows.shape[-1])
-        normal = rows.swapaxes(1, 2) @ rows
+        rows = self._jacobian(placed)
+        rows *= np.sqrt(placed.weights) / self._noise
+        of_u, of_v = rows.transpose(1, 2, 0, 3)
+        normal = of_u @ of_u.swapaxes(1, 2) + of_v @ of_v.swapaxes(1, 2)
         pose, unknown = slice(POSE_SIZE), slice(POSE_SIZE, None)
         own = normal[:, pose, pose] * (1 + _DAMPING * np.eye(POSE_SIZE)) + _DAMPING * np.eye(POSE_SIZE)
         taken_by_pose = normal[:, unknown, pose] @ np.linalg.solve(own, normal[:, pose, unknown])
@@ -86,20 +86,41 @@ class Forecast:
             (normal[:, unknown, unknown] - taken_by_pose) * np.outer(self._spreads, self._spreads)
         )
 
+    def _jacobian(self, placed: Placed) -> Array:
+        """(pose + unknowns, 2, views, samples). A point without a pixel has no slopes."""
+        points = placed.points
+        by_point = self._lens.slopes(points)
+        by_turn = _by_turn(points - placed.positions[:, None], by_point)
+        _, by_y, by_z = np.einsum("vca,cpvs->apvs", placed.rotations, by_point)
+        by_board = board_shapes(placed.board[..., 0], placed.board[..., 1], by_y, by_z)
+        by_pupil = by_point[2] * angles_of(points) ** 2
+        rows = np.array(
+            [*by_turn, *by_point, *self._by_lens(self._lens.project(points)), *by_board, by_pupil]
+        )
+        rows[..., ~np.isfinite(by_point).all(axis=(0, 1))] = 0
+        return rows
+
     def _by_lens(self, pixels: Array) -> Array:
-        return lens_shapes((pixels - self._lens.centre) / self._reach) * self._reach
+        (u, v), (cx, cy) = np.moveaxis(pixels, -1, 0), self._lens.centre
+        return lens_shapes((u - cx) / self._reach, (v - cy) / self._reach) * self._reach
 
     def _root_of_metric(self, pixels: Array) -> Array:
         """R, such that |R d| is the RMS shift of these pixels for an error d, after the best rotation."""
         rays = self._lens.unproject(pixels)
-        by_turn = np.cross(rays[:, None], self._lens.slopes(rays)[1])
-        valid = np.isfinite(by_turn).all(axis=(1, 2))
+        valid = np.isfinite(rays).all(axis=1)
+        by_turn = np.reshape(_by_turn(rays[valid], self._lens.slopes(rays[valid])), (3, -1)).T
         by_lens = self._by_lens(pixels[valid])
-        count = by_lens.shape[-1]
-        by_lens, by_turn = by_lens.reshape(-1, count) * self._spreads[:count], by_turn[valid].reshape(-1, 3)
+        count = len(by_lens)
+        by_lens = by_lens.reshape(count, -1).T * self._spreads[:count]
         by_lens -= by_turn @ np.linalg.lstsq(by_turn, by_lens, rcond=None)[0]
         root = np.linalg.qr(by_lens, mode="r") / np.sqrt(max(valid.sum(), 1))
         return np.pad(root, ((0, 0), (0, len(self._spreads) - count)))
+
+
+def _by_turn(arms: Array, by_point: Array) -> list[Array]:
+    """The slopes against a turn about each axis, for points at the end of (..., 3) `arms`."""
+    (x, y, z), (by_x, by_y, by_z) = np.moveaxis(arms, -1, 0), by_point
+    return [y * by_z - z * by_y, z * by_x - x * by_z, x * by_y - y * by_x]
 
 
 def _errors(precisions: Array, to_pixels: Array) -> Array:

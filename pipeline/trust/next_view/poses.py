@@ -80,9 +80,10 @@ class Holds:
     def _is_found(self, placed: Placed) -> Mask:
         points, margin = placed.points, _MARGIN * np.hypot(*self._size)
         pixels = self._lens.project(points)
-        inside = ((pixels > margin) & (pixels < self._size - 1 - margin)).all(axis=-1)
-        along_normal = np.abs((points * placed.rotations[:, None, :, 2]).sum(axis=-1))
-        is_frontal = along_normal > np.cos(_GRAZING) * np.linalg.norm(points, axis=-1)
+        (u, v), (right, bottom) = np.moveaxis(pixels, -1, 0), self._size - 1 - margin
+        inside = (u > margin) & (u < right) & (v > margin) & (v < bottom)
+        along_normal = np.abs(points @ placed.rotations[:, :, 2:])[..., 0]
+        is_frontal = along_normal > np.cos(_GRAZING) * np.sqrt(np.einsum("vsc,vsc->vs", points, points))
         return np.asarray(inside & self._visible.holds(pixels) & is_frontal)
 
 

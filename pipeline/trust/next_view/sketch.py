@@ -18,7 +18,8 @@ _BENDS = np.linspace(-0.975, 1.275, 46)
 _REACH = 0.95 * np.pi / 2
 # Boards near the axis hardly show the bend. This error, as a share of the radius, then favours a pinhole.
 _PINHOLE_PULL = 1e-3
-_NUDGE = 1e-6
+# Added to lengths, so that a ray on the axis divides nothing by zero.
+_TINY = 1e-30
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,20 +47,36 @@ class Sketch:
 
     def project(self, points: Array) -> Array:
         """(..., 3) points to (..., 2) pixels; NaN beyond the curve's reach."""
-        sideways = np.hypot(points[..., 0], points[..., 1]) + 1e-30
-        scale = _radius(np.arctan2(sideways, points[..., 2]), self.bend) / sideways
-        return np.asarray(points[..., :2] * scale[..., None] * self.focals + self.centre)
+        x, y, z = np.moveaxis(points, -1, 0)
+        sideways = np.sqrt(x * x + y * y) + _TINY
+        scale = _radius(np.arctan2(sideways, z), self.bend) / sideways
+        (fx, fy), (cx, cy) = self.focals, self.centre
+        return np.stack([fx * scale * x + cx, fy * scale * y + cy], axis=-1)
 
-    def slopes(self, points: Array) -> tuple[Array, Array]:
-        """The pixels, and their (..., 2, 3) slopes against the points."""
-        pixels = self.project(points)
-        nudged = np.stack([self.project(points + _NUDGE * axis) for axis in np.eye(3)], axis=-1)
-        return pixels, (nudged - pixels[..., None]) / _NUDGE
+    def slopes(self, points: Array) -> Array:
+        """(3, 2, ...): against each coordinate of (..., 3) points, the slopes of their u and v."""
+        x, y, z = np.moveaxis(points, -1, 0)
+        # On the axis any direction will do, as long as it is one.
+        sideways = np.sqrt(x * x + y * y) + _TINY
+        cos, sin = (x + _TINY) / sideways, y / sideways
+        radius = _radius(np.arctan2(sideways, z), self.bend)
+        bent = (self.bend * radius) ** 2
+        rise = (1 + bent if self.bend > 0 else np.sqrt(1 - bent)) / (sideways * sideways + z * z)
+        # The pixel's slopes as the point moves around the axis, away from it, and along it.
+        around, outward, forward = radius / sideways, rise * z, -rise * sideways
+        mixed, (fx, fy) = (outward - around) * cos * sin, self.focals
+        return np.array(
+            [
+                [fx * (outward * cos * cos + around * sin * sin), fy * mixed],
+                [fx * mixed, fy * (outward * sin * sin + around * cos * cos)],
+                [fx * forward * cos, fy * forward * sin],
+            ]
+        )
 
     def unproject(self, pixels: Array) -> Array:
         """(..., 2) pixels to (..., 3) unit rays; NaN beyond the curve's reach."""
         plane = (pixels - self.centre) / self.focals
-        radius = np.linalg.norm(plane, axis=-1, keepdims=True) + 1e-30
+        radius = np.linalg.norm(plane, axis=-1, keepdims=True) + _TINY
         angle = (np.arctan if self.bend > 0 else np.arcsin)(self.bend * radius) / self.bend
         angle = np.where(angle < _widest(self.bend), angle, np.nan)
         return np.concatenate([plane / radius * np.sin(angle), np.cos(angle)], axis=-1)

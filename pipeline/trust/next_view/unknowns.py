@@ -6,6 +6,8 @@ corners to be known already. So the lens may depart from it by smooth shapes, ea
 
 from __future__ import annotations
 
+from itertools import accumulate
+
 import numpy as np
 
 from ....distortion.arrays import Array
@@ -39,23 +41,21 @@ def spreads(square_pixels: bool) -> Array:
     return np.array([*lens, stretch, *[_BOW] * 3, _PUPIL])
 
 
-def lens_shapes(offsets: Array) -> Array:
-    """(..., 2, shapes): how each moves the pixels at (..., 2) offsets from the principal point."""
-    x, y = np.moveaxis(offsets, -1, 0)
+def lens_shapes(x: Array, y: Array) -> Array:
+    """(shapes, 2, ...): how each moves the pixels at these offsets from the principal point."""
     xx, xy, yy, zero, one = x * x, x * y, y * y, np.zeros_like(x), np.ones_like(x)
     r2 = xx + yy
-    powers = np.vander(r2.ravel(), _LEGENDRE.shape[1], increasing=True)
-    radial = (_LEGENDRE @ powers.T).reshape(-1, *x.shape)
+    powers = np.array([*accumulate([r2] * len(_RADIAL), np.multiply, initial=one)])
+    radial = np.tensordot(_LEGENDRE, powers, 1)
     # Focal length, principal point, aspect, radial, tangential, and a difference between the axes.
     across = [x, one, zero, zero, *(x * radial), xx, xy, r2, zero, x * r2]
     down = [y, zero, one, y, *(y * radial), xy, yy, zero, r2, -y * r2]
-    return np.moveaxis(np.array([across, down]), (0, 1), (-2, -1))
+    return np.array([across, down]).swapaxes(0, 1)
 
 
-def board_shapes(points: Array) -> Array:
-    """(..., 3, shapes): how a stretch and three bows move (..., 3) points of a board of half-width 1."""
-    x, y = points[..., 0], points[..., 1]
-    shapes = np.zeros((*points.shape, 4))
-    shapes[..., 1, 0] = y
-    shapes[..., 2, 1:] = np.stack([x * x, x * y, y * y], axis=-1)
-    return shapes
+def board_shapes(x: Array, y: Array, by_y: Array, by_z: Array) -> list[Array]:
+    """How a stretch and three bows move the pixels of the points (x, y) on a board of half-width 1.
+
+    `by_y` and `by_z` are the pixels' slopes as the points move along the board's y and off its plane.
+    """
+    return [y * by_y, x * x * by_z, x * y * by_z, y * y * by_z]
