@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from contextlib import suppress
 
 import cv2
@@ -19,6 +20,7 @@ _LONGEST_SIDE, _QUALITY = 1280, 75
 class Preview:
     def __init__(self) -> None:
         self._lens: tuple[Camera, Maps] | None = None
+        self._in_use, self._is_closed = threading.Lock(), False
 
     def set_camera(self, camera: Camera, frame: Frame) -> None:
         self._lens = None
@@ -26,7 +28,17 @@ class Preview:
             small = camera.resized(size_of(reduced(frame.pixels, _LONGEST_SIDE)))
             self._lens = camera, small.undistortion_maps()
 
-    def jpeg(self, frame: Frame, undistorted: bool) -> bytes:
+    def jpeg(self, frame: Frame, undistorted: bool) -> bytes | None:
+        """For any thread. None once it is closed."""
+        with self._in_use:
+            return None if self._is_closed else self._encoded(frame, undistorted)
+
+    def close(self) -> None:
+        """Waits for a picture in the making. Python would abort if it ended while a thread is in OpenCV."""
+        with self._in_use:
+            self._is_closed = True
+
+    def _encoded(self, frame: Frame, undistorted: bool) -> bytes:
         pixels, lens = reduced(frame.pixels, _LONGEST_SIDE), self._lens
         if undistorted and lens and lens[0].image_size == frame.size:
             pixels = cv2.remap(pixels, lens[1].map_x, lens[1].map_y, cv2.INTER_LINEAR)

@@ -55,6 +55,8 @@ def serving(listener: socket.socket, live: Live, report: Path) -> Iterator[str]:
     finally:
         sys.setswitchinterval(usual_interval)
         server.shutdown()
+        # The threads of requests run on.
+        live.preview.close()
 
 
 def _app(live: Live, report: Path, port: int, token: str) -> Flask:
@@ -93,6 +95,8 @@ def _app(live: Live, report: Path, port: int, token: str) -> Flask:
         if newest is None:
             return Response(status=204)
         jpeg = live.preview.jpeg(newest, undistorted="undistorted" in request.args)
+        if jpeg is None:
+            abort(503, "The capture has ended.")
         return Response(jpeg, mimetype="image/jpeg", headers={"Frame-Number": str(newest.number)})
 
     @app.get(f"/{token}/report.html")

@@ -3,12 +3,18 @@
 import signal
 import socket
 import sys
+import threading
+import time
 from http.client import HTTPConnection
+from types import SimpleNamespace
 from urllib.parse import urlsplit
 
 import cv2
 import pytest
-from live import until
+from live import DIRECT, until
+
+from lenswright.detection.inputs.stream import Frame
+from lenswright.pipeline.capture.preview import Preview
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends SIGINT")
@@ -73,6 +79,28 @@ def test_only_the_printed_address_is_served(webcam, start):
     assert status(address.path + "take", "POST", Origin=f"http://{address.netloc}") == 202
     until(lambda: capture.state["photos"] == 2)
     assert "Removed" not in capture.said
+
+
+def test_no_request_is_in_opencv_once_the_page_is_closed(photos, tmp_path, monkeypatch):
+    """The command would abort as it ends."""
+    pytest.importorskip("flask", reason="the extra `capture` is not installed")
+    from lenswright.pipeline.capture.server import listen, serving
+
+    events, encode, frame = [], cv2.imencode, Frame(photos[0], 0, 0)
+
+    def slowly(*arguments):
+        events.append("started")
+        time.sleep(0.4)
+        events.append("ended")
+        return encode(*arguments)
+
+    monkeypatch.setattr(cv2, "imencode", slowly)
+    loop = SimpleNamespace(preview=Preview(), stream=SimpleNamespace(after=lambda number, timeout: frame))
+    with listen(0) as listener, serving(listener, loop, tmp_path) as address:
+        threading.Thread(target=lambda: DIRECT.open(address + "frame").read()).start()
+        until(lambda: events)
+    assert events == ["started", "ended"]
+    assert loop.preview.jpeg(frame, undistorted=False) is None
 
 
 def test_a_dead_stream_and_a_busy_port_are_named(run, tmp_path):
