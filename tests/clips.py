@@ -12,7 +12,8 @@ import pytest
 needs_ffmpeg = pytest.mark.skipif(not shutil.which("ffmpeg"), reason="ffmpeg is not installed")
 
 BT709 = "-colorspace bt709 -color_primaries bt709 -color_trc bt709"
-_films, _decoded = {}, {}
+_AS_SHOWN = "-sws_flags accurate_rnd+full_chroma_int -fps_mode passthrough -pix_fmt bgr24"
+_films = {}
 
 
 def ffmpeg(arguments):
@@ -57,17 +58,23 @@ def rotation_of(stream):
     return next((data["rotation"] for data in stream.get("side_data_list", ()) if "rotation" in data), 0)
 
 
-def frames(name, shape):
-    """In BGR, as a player shows them."""
-    key = Path(name).read_bytes()
-    if key not in _decoded:
-        exact = "-sws_flags accurate_rnd+full_chroma_int -fps_mode passthrough"
-        _decoded[key] = ffmpeg(f"-i {name} {exact} -f rawvideo -pix_fmt bgr24 -")
-    return np.frombuffer(_decoded[key], np.uint8).reshape(-1, *shape)
+def raw(*names, options=""):
+    """The decoded bytes of each video, from one start of ffmpeg."""
+    inputs = " ".join(f"-i {name}" for name in names)
+    outputs = [Path(f"{index}.raw") for index in range(len(names))]
+    ffmpeg(
+        inputs + "".join(f" -map {index}:v {options} -f rawvideo {own}" for index, own in enumerate(outputs))
+    )
+    return [own.read_bytes() for own in outputs]
 
 
-def first_frame(name, shape):
-    return frames(name, shape)[0]
+def frames(*names, shape=(64, 96, 3)):
+    """Those of each video, in BGR, as a player shows them."""
+    return [np.frombuffer(own, np.uint8).reshape(-1, *shape) for own in raw(*names, options=_AS_SHOWN)]
+
+
+def first_frames(*names, shape=(64, 96, 3)):
+    return [own[0] for own in frames(*names, shape=shape)]
 
 
 @cache

@@ -1,9 +1,11 @@
 import os
 import sys
+from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+import typer
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
@@ -19,10 +21,16 @@ def data():
     return Path(folder).resolve()
 
 
+# Typer would build all commands anew for each run, which takes longer than most runs do.
+_built_once = cache(typer.main.get_command)
+
+
 @pytest.fixture
 def run(capsys, monkeypatch):
     """Runs the command in this process."""
     from lenswright.pipeline.cli import main
+
+    monkeypatch.setattr(typer.main, "get_command", _built_once)
 
     def run(*arguments):
         monkeypatch.setattr(sys, "argv", ["lenswright", *map(str, arguments)])

@@ -8,10 +8,12 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from functools import lru_cache
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.request import ProxyHandler, Request, build_opener
 
 import cv2
+import numpy as np
 from scipy.spatial.transform import Rotation
 
 from lenswright.detection.targets.render import board_points, render_photo
@@ -41,8 +43,18 @@ def pose(index, camera=CAMERA, board="9x6"):
 
 
 def photo(rotation, translation, camera=CAMERA, board="9x6", **look):
-    grey = render_photo(board, camera.unproject, camera.image_size, rotation, translation, **look)
+    def unproject(strip):
+        return _rays(camera, top=strip[0, 0, 1], rows=len(strip))
+
+    grey = render_photo(board, unproject, camera.image_size, rotation, translation, **look)
     return cv2.cvtColor(grey, cv2.COLOR_GRAY2BGR)
+
+
+@lru_cache(32)
+def _rays(camera, top, rows):
+    """Unprojecting takes longer than the rest, and is the same for every photo."""
+    pixels = np.meshgrid(np.arange(-1.0, camera.image_size[0] + 1), top + np.arange(rows))
+    return camera.unproject(np.stack(pixels, axis=-1))
 
 
 def jpeg(pixels):
@@ -63,7 +75,7 @@ class Webcam:
 
     def __init__(self, pixels, rate=15):
         self.show(pixels)
-        self._closed, self.connections = False, 0
+        self._closed, self.connections, self.rate = False, 0, rate
         webcam = self
 
         class Handler(BaseHTTPRequestHandler):
@@ -77,7 +89,7 @@ class Webcam:
                         if content := webcam.frame():
                             head = b"--frame\r\nContent-Type: image/jpeg\r\nContent-Length: %d\r\n\r\n"
                             self.wfile.write(head % len(content) + content + b"\r\n")
-                        time.sleep(-time.monotonic() % (1 / rate))
+                        time.sleep(-time.monotonic() % (1 / webcam.rate))
 
             def log_message(self, *arguments):
                 pass

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from functools import cache
 from pathlib import Path
 
 from markdown_it import MarkdownIt
@@ -10,11 +11,11 @@ ROOT = Path(__file__).parents[1]
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
 
 
+@cache
 def tokens(path):
     """All of them, also those within a line. The parser comes with Rich."""
-    for token in MarkdownIt().enable("table").parse(path.read_text(encoding="utf-8")):
-        yield token
-        yield from token.children or ()
+    outer = MarkdownIt().enable("table").parse(path.read_text(encoding="utf-8"))
+    return tuple(token for parent in outer for token in (parent, *(parent.children or ())))
 
 
 def blocks(path):
@@ -41,6 +42,6 @@ def links(path):
 
 def anchors(path):
     """As GitHub makes them of the headings."""
-    found = list(tokens(path))
+    found = tokens(path)
     titles = [found[i + 1].content for i, token in enumerate(found) if token.type == "heading_open"]
     return {re.sub(r"[^\w\- ]", "", title.lower()).replace(" ", "-") for title in titles}

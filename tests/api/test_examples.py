@@ -2,13 +2,11 @@
 
 import doctest
 import inspect
-import shutil
 
 import pytest
 from interface import PACKAGES, exported, members
 
 import lenswright
-from lenswright.distortion.models import registry
 
 
 def public_objects():
@@ -33,12 +31,9 @@ TO_TRY = [name for name, value in PUBLIC.items() if inspect.isfunction(value) or
 
 
 @pytest.mark.parametrize("name", TO_TRY)
-def test_the_example_runs(name, samples, tmp_path, monkeypatch):
+def test_the_example_runs(name, readers_folder):
     test = doctest_of(name)
     assert test.examples, f"{name} has no example in its docstring"
-    shutil.copytree(samples, tmp_path / "images")
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(registry, "_functions", dict(registry._functions))
     report = []
     runner = doctest.DocTestRunner(verbose=False, optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
     assert runner.run(test, out=report.append).failed == 0, "".join(report)

@@ -34,6 +34,13 @@ def test_importing_it_loads_nothing_heavy(tmp_path):
     assert not HEAVY & set(loaded)
 
 
+def test_other_tools_formats_load_only_for_their_files(samples):
+    script = "import sys, lenswright.pipeline.cli; lenswright.load(sys.argv[1]); print(*sys.modules)"
+    loaded = python("-c", script, samples / "true-camera.json").split()
+    assert "lenswright.pipeline.formats.native" in loaded
+    assert not {"yaml", "lenswright.pipeline.formats.tools"} & set(loaded)
+
+
 def test_a_users_own_modules_do_not_shadow_ours(tmp_path):
     for name in ("api", "pipeline", "detection", "distortion", "viz"):
         (tmp_path / f"{name}.py").write_text("raise SystemExit(9)")

@@ -15,7 +15,6 @@ from manual import PAGES, blocks, commands
 from rendered_rig import save_video
 
 import lenswright as lw
-from lenswright.distortion.models import registry
 
 NOT_RUN = {
     "make": "sets up an environment, and runs these tests",
@@ -159,11 +158,7 @@ def shared(tmp_path_factory):
 
 
 @pytest.mark.parametrize("page", [name for name in PAGES if blocks(PAGES[name]) and name != RUN_ELSEWHERE])
-def test_the_page_can_be_followed(page, run, samples, shared, tmp_path, monkeypatch):
-    shutil.copytree(samples, tmp_path / "images")
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(registry, "_functions", dict(registry._functions))
-    monkeypatch.setattr(registry, "_models", dict(registry._models))
+def test_the_page_can_be_followed(page, run, samples, shared, readers_folder):
     reader = Reader(run, samples, shared)
     for language, code in blocks(PAGES[page]):
         reader.follow(language, code)

@@ -20,6 +20,7 @@ SAVED = {
     "title, padding, blank rows": "\n,,,,,\n".join(
         ["Lab camera,,,,,", f'"{SIZE_LINE}",,,,,', " View , x , y , z , U (px) , V (px) ,", *ROWS]
     ).encode(),
+    "header repeated": "\n".join([SIZE_LINE, HEADER, ROWS[0], HEADER, *ROWS[1:]]).encode(),
     "units row": "\n".join([SIZE_LINE, HEADER, ",mm,mm,mm,px,px", *ROWS]).encode(),
     "reordered": "\n".join([SIZE_LINE, *(",".join(r.split(",")[::-1]) for r in [HEADER, *ROWS])]).encode(),
     "concatenated and sorted": "\n".join(

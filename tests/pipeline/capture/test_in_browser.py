@@ -32,6 +32,8 @@ def canvas_row(page, row):
 
 def test_a_whole_capture(page, webcam, start, photos, tmp_path):
     capture, saved = start(webcam.url), tmp_path / "out" / "photos"
+    # Each frame is decoded, searched and shown.
+    webcam.rate = 5
     requests, errors = [], []
     page.on("request", lambda request: requests.append(request.url))
     page.on("pageerror", errors.append)

@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 import pytest
 from live import CAMERA, photo, pose
+from remembering import remember_slow_steps
 
 from lenswright.detection.inputs.stream import Frame
 from lenswright.pipeline import load, suggest_view
@@ -30,6 +31,11 @@ class Sitting:
 
     def hold(self, pixels):
         return self.show(*[pixels] * 2)
+
+
+@pytest.fixture(autouse=True)
+def same_frames_searched_once(monkeypatch):
+    remember_slow_steps(monkeypatch)
 
 
 @pytest.fixture

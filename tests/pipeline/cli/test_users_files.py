@@ -7,16 +7,21 @@ import numpy as np
 import pytest
 from live import CAMERA, photo, pose
 from matplotlib.figure import Figure
+from remembering import remember_slow_steps
 from rig_scenes import free_poses, observe, pair
 from scenes import SIMPLE, simulate
 
 from lenswright import viz
 from lenswright.pipeline import load
 from lenswright.pipeline.cli.app import app
-from lenswright.pipeline.drawing import calibration_figures
+from lenswright.pipeline.drawing import calibration_figures, jobs
 from lenswright.pipeline.formats.registry import writers
 
 FIT = "--model radial:2 --plain"
+
+
+def blank_figure(*arguments, **options):
+    return Figure((0.5, 0.5))
 
 
 @pytest.fixture(autouse=True)
@@ -24,8 +29,10 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     # What the figures show does not matter here, and drawing them would take most of the time.
     for name in (name for name in viz.__all__ if name.startswith("plot_")):
-        monkeypatch.setattr(viz, name, lambda *arguments, **options: Figure((0.5, 0.5)))
-    monkeypatch.setattr(calibration_figures, "plot_sheet", lambda *arguments: Figure((0.5, 0.5)))
+        monkeypatch.setattr(viz, name, blank_figure)
+    draw = jobs.draw
+    for module in (jobs, calibration_figures):
+        monkeypatch.setattr(module, "draw", lambda *arguments: draw(*arguments[:-1], blank_figure))
 
 
 def contents(folder):
@@ -69,7 +76,10 @@ def writing_commands(run, corner_file):
     ]
 
 
-def test_every_command_writes_among_the_users_files_and_all_are_found_afterwards(run, corner_file):
+def test_every_command_writes_among_the_users_files_and_all_are_found_afterwards(
+    run, corner_file, monkeypatch
+):
+    remember_slow_steps(monkeypatch)
     commands = writing_commands(run, corner_file)
     writing = {command.callback.__name__ for command in app.registered_commands} - {"models"}
     assert {command.split()[0] for command in commands} == writing

@@ -5,6 +5,7 @@ import json
 import os
 import re
 import sys
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -56,7 +57,13 @@ EDITS = st.lists(
 def use(path):
     """A camera that was accepted must also work."""
     with contextlib.suppress(FileError, ModelError):
-        load(path).camera.undistortion_maps("crop", size=(8, 8))
+        make_maps(load(path).camera)
+
+
+@cache
+def make_maps(camera):
+    """Much damage leaves the camera as it was."""
+    camera.undistortion_maps("crop", size=(8, 8))
 
 
 @pytest.mark.filterwarnings("error")
@@ -76,6 +83,7 @@ def test_damaged_text(tmp_path, name, examples):
         damaged = list(words)
         for place, token in edits:
             damaged[place % len(damaged)] = token
+        path.unlink()
         path.write_bytes(b"".join(damaged[:length]))
         use(path)
 
@@ -92,9 +100,13 @@ def places(value):
 @pytest.mark.filterwarnings("error")
 def test_any_value_of_a_calibration_replaced_by_any_other(tmp_path):
     document, path = json.loads(SAMPLE.read_bytes()), tmp_path / "a.json"
+    # It is most of the file, and only its first value is replaced.
+    document["uncertainty"]["projection"] = [row[:3] for row in document["uncertainty"]["projection"][:3]]
     for holder, key in list(places(document)):
         original = holder[key]
         for holder[key] in (None, True, -1, 1e308, "NaN", "\0", [], [[1], 2], {"a": 1}):
+            # Some file systems flush a file that is overwritten.
+            path.unlink(missing_ok=True)
             path.write_text(json.dumps(document))
             with contextlib.suppress(FileError):
                 assert load(path).camera.fx > 0

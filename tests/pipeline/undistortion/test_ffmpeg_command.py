@@ -3,7 +3,7 @@ from pathlib import Path
 
 import cv2
 import numpy as np
-from clips import BT709, film, first_frame, needs_ffmpeg, rotate, rotation_of, streams
+from clips import BT709, film, first_frames, needs_ffmpeg, rotate, rotation_of, streams
 
 pytestmark = needs_ffmpeg
 MANUAL = (Path(__file__).parents[3] / "docs" / "undistorting.md").read_text(encoding="utf-8")
@@ -18,8 +18,9 @@ def test_the_printed_command_suits_a_rotated_video_and_any_file_name(run, lens):
     picture, sound = streams("output.mp4")
     assert (picture["pix_fmt"], picture["color_space"], rotation_of(picture)) == (layout, "bt709", 90)
     assert sound["codec_type"] == "audio"
-    expected = np.rot90(cv2.undistort(first_frame("level.mp4", (64, 96, 3)), *lens))
-    assert np.abs(first_frame("output.mp4", (96, 64, 3)) - expected.astype(float)).mean() < 4
+    level, turned = first_frames("level.mp4", "output.mp4")
+    expected = np.rot90(cv2.undistort(level, *lens))
+    assert np.abs(turned.reshape(96, 64, 3) - expected.astype(float)).mean() < 4
 
 
 def test_the_manuals_commands_run(run):

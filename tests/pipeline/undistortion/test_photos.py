@@ -3,10 +3,11 @@ from pathlib import Path
 import cv2
 import numpy as np
 import pytest
+from live import photo
 from PIL import ExifTags, Image, ImageCms, ImageOps
 
 from lenswright.detection import detect
-from lenswright.detection.targets.render import board_points, render_photo
+from lenswright.detection.targets.render import board_points
 from lenswright.distortion import Camera
 from lenswright.pipeline import Calibration, calibrate
 
@@ -27,7 +28,7 @@ def picture(channels=3, dtype=np.uint8):
 @pytest.mark.parametrize("framing", ["same", "crop"])
 def test_corners_of_a_rendered_photo_land_in_their_ideal_places(run, camera, framing):
     rotation, translation = np.array([0.25, -0.2, 0.1]), np.array([-4.2, -2.6, 8.5])
-    cv2.imwrite("a.png", render_photo("9x6", camera.unproject, camera.image_size, rotation, translation))
+    cv2.imwrite("a.png", photo(rotation, translation, camera)[..., 0])
     Calibration(camera).save("c.json")
     assert run("undistort", "c.json", "a.png", "-o", "b.png", "--framing", framing).status == 0
     matrix = camera.undistortion_maps(framing).camera_matrix
@@ -43,14 +44,14 @@ def test_rows_of_a_real_board_come_out_straight(run, data):
     calibrate(data / "corners" / "opencv-left.csv", model="geometric:4").save("c.json")
     run("export", "c.json", "--format", "maps", "-o", "maps.npz")
     with np.load("maps.npz") as maps:
-        photo = cv2.imread(str(folder / "left03.jpg"))
-        flat = cv2.remap(photo, maps["map_x"], maps["map_y"], cv2.INTER_LINEAR)
+        real = cv2.imread(str(folder / "left03.jpg"))
+        flat = cv2.remap(real, maps["map_x"], maps["map_y"], cv2.INTER_LINEAR)
 
     def bend(image):
         rows = cv2.findChessboardCornersSB(image, (9, 6))[1].reshape(6, 9, 2)
         return np.linalg.svd(rows - rows.mean(axis=1, keepdims=True))[1][:, 1].max() / 3
 
-    assert bend(flat) < 0.2 < 1 < bend(photo)
+    assert bend(flat) < 0.2 < 1 < bend(real)
 
 
 @pytest.mark.parametrize(

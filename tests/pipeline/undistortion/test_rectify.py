@@ -84,7 +84,7 @@ def rows_and_size(run, rig_file, poses):
 
 
 def test_a_rendered_pair_has_matching_rows_and_the_boards_true_size(run):
-    rig, poses = stereo_rig(), board_poses(8)
+    rig, poses = stereo_rig(), board_poses(5)
     save_photos(render_rig(rig, poses), "in")
     save(rig)
     lw.calibrate_rig("in", board=BOARD, square=f"{SQUARE}mm").save("fitted.json")

@@ -7,7 +7,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 import pytest
-from clips import ffmpeg, film, first_frame, needs_ffmpeg, probe, rotate
+from clips import film, first_frames, needs_ffmpeg, probe, raw, rotate
 
 from lenswright.pipeline.undistortion.video import has_pyav
 
@@ -47,8 +47,8 @@ def test_frames_and_rate_are_kept(run, lens, writer, suffix, rate):
     # For H.264 in AVI, r_frame_rate is only ffprobe's guess at the nearest usual rate.
     written = stream["avg_frame_rate" if writer == "pyav" else "r_frame_rate"]
     assert float(Fraction(written)) == pytest.approx(float(Fraction(rate)), rel=1e-5)
-    expected = cv2.undistort(first_frame("a.mp4", (64, 96, 3)), *lens)
-    assert cv2.absdiff(first_frame(f"b.{suffix}", (64, 96, 3)), expected).mean() < 4
+    before, after = first_frames("a.mp4", f"b.{suffix}")
+    assert cv2.absdiff(after, cv2.undistort(before, *lens)).mean() < 4
     assert ("Audio is not carried over" in result.err) == (writer == "opencv")
 
 
@@ -56,7 +56,8 @@ def test_frames_and_rate_are_kept(run, lens, writer, suffix, rate):
 def test_grey_video_keeps_every_bit(run, writer, layout):
     film("a.mkv", f"-c:v ffv1 -pix_fmt {layout}")
     assert run("undistort", "pinhole.json", "a.mkv", "-o", "b.mkv").status == 0
-    assert ffmpeg("-i a.mkv -f rawvideo -") == ffmpeg("-i b.mkv -f rawvideo -")
+    before, after = raw("a.mkv", "b.mkv")
+    assert before == after
 
 
 def test_the_fallback_says_what_is_lost(run, without_pyav):
@@ -88,8 +89,8 @@ def test_an_opencv_that_cannot_encode_points_to_the_extra(run, without_pyav, mon
 def test_a_video_two_pixels_off_is_matched_at_its_top_left(run, writer):
     film("a.mkv", "-c:v ffv1 -pix_fmt gray -s 94x66")
     assert "a pixel or two off" in run("undistort", "pinhole.json", "a.mkv", "-o", "b.mkv").err
-    before, after = first_frame("a.mkv", (66, 94, 3)), first_frame("b.mkv", (64, 96, 3))
-    np.testing.assert_array_equal(after[:, :94], before[:64])
+    before, after = (np.frombuffer(own, np.uint8) for own in raw("a.mkv", "b.mkv"))
+    np.testing.assert_array_equal(after.reshape(12, 64, 96)[..., :94], before.reshape(12, 66, 94)[:, :64])
 
 
 @pytest.mark.parametrize(("name", "muxer"), [("a.ts", "mpegts"), ("é照.insv", "mp4")])
@@ -107,7 +108,7 @@ def test_a_rotated_video_is_turned_upright_where_no_tag_can_be_written(run, writ
     film("level.mp4")
     rotate("level.mp4", angle, "a.mp4")
     assert "turned upright" in run("undistort", "pinhole.json", "a.mp4", "-o", "b.avi").err
-    assert cv2.absdiff(first_frame("a.mp4", (96, 64, 3)), first_frame("b.avi", (96, 64, 3))).mean() < 4
+    assert cv2.absdiff(*first_frames("a.mp4", "b.avi", shape=(96, 64, 3))).mean() < 4
 
 
 def test_a_wrong_size_damage_and_an_interruption_leave_no_file(run, writer, monkeypatch):

@@ -6,7 +6,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 import pytest
-from clips import BT709, ffmpeg, ffprobe, film, frames, needs_ffmpeg, probe, rotate, rotation_of, streams
+from clips import BT709, ffmpeg, ffprobe, film, frames, needs_ffmpeg, probe, raw, rotate, rotation_of, streams
 
 from lenswright.pipeline.undistortion.video import has_pyav
 from lenswright.pipeline.undistortion.video.clock import Clock
@@ -27,7 +27,7 @@ def sound_packets(name):
 
 def planes(name):
     """Of a single frame of 96x64 pixels in 4:2:0, deeper than 8 bits."""
-    samples = np.frombuffer(ffmpeg(f"-i {name} -f rawvideo -"), "<u2")
+    samples = np.frombuffer(raw(name)[0], "<u2")
     return samples[: 96 * 64].reshape(64, 96), *samples[96 * 64 :].reshape(2, 32, 48)
 
 
@@ -44,7 +44,7 @@ def test_a_bt709_10_bit_rotated_clip_with_audio_keeps_all_four_and_its_colours(r
     assert new_sound["start_time"] == old_sound["start_time"]
     assert sound_packets("b.mp4") == sound_packets("a.mp4")
     # Over blocks of pixels, so that the figure is the colours' shift and not the encoder's noise.
-    errors = frames("b.mp4", (96, 64, 3)).astype(float) - frames("a.mp4", (96, 64, 3))
+    errors = np.subtract(*frames("b.mp4", "a.mp4", shape=(96, 64, 3)), dtype=float)
     assert np.abs(errors.reshape(12, 6, 16, 4, 16, 3).mean(axis=(2, 4))).max() < 2
 
 
@@ -66,14 +66,15 @@ def test_codec_and_look_are_kept(run, name, options):
     assert run("undistort", "pinhole.json", name, "-o", "out").err == ""
     old, new = described(probe(name)), described(probe(f"out/{name}"))
     assert new == old | {key: new[key] for key in old if old[key] is None}
-    assert cv2.absdiff(frames(name, (64, 96, 3)), frames(f"out/{name}", (64, 96, 3))).mean() < 2
+    assert cv2.absdiff(*frames(name, f"out/{name}")).mean() < 2
 
 
 @pytest.mark.parametrize("layout", ["yuva420p", "gbrp12le", "bgra"])
 def test_lossless_video_keeps_every_bit(run, layout):
     film("a.mkv", f"-c:v ffv1 -pix_fmt {layout}")
     assert run("undistort", "pinhole.json", "a.mkv", "-o", "b.mkv").err == ""
-    assert ffmpeg("-i b.mkv -f rawvideo -") == ffmpeg("-i a.mkv -f rawvideo -")
+    before, after = raw("a.mkv", "b.mkv")
+    assert before == after
 
 
 @pytest.mark.parametrize("layout", ["bgr24", "gray"])
@@ -81,7 +82,7 @@ def test_other_layouts_become_ordinary_h264_in_the_same_colours(run, layout):
     film("a.avi", f"-c:v rawvideo -pix_fmt {layout}")
     assert run("undistort", "pinhole.json", "a.avi", "-o", "b.mp4").err == ""
     assert probe("b.mp4")["pix_fmt"] in ("yuv420p", "yuvj420p")
-    errors = frames("b.mp4", (64, 96, 3)).astype(float) - frames("a.avi", (64, 96, 3))
+    errors = np.subtract(*frames("b.mp4", "a.avi"), dtype=float)
     assert np.abs(errors).mean() < 2.5
 
 
@@ -139,7 +140,7 @@ def test_grey_with_alpha_is_not_tagged_as_rgb(run):
     film("a.mov", "-c:v png -pix_fmt ya8")
     assert run("undistort", "pinhole.json", "a.mov", "-o", "b.mkv").err == ""
     assert probe("b.mkv").get("color_space") is None
-    assert cv2.absdiff(frames("a.mov", (64, 96, 3)), frames("b.mkv", (64, 96, 3))).max() <= 1
+    assert cv2.absdiff(*frames("a.mov", "b.mkv")).max() <= 1
 
 
 def test_what_a_container_cannot_hold_is_converted_or_said(run):
