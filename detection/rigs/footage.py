@@ -13,7 +13,7 @@ from ..observations import Observations
 from ..sets.assembly import assemble
 from ..sets.recognition import Survey, recognise
 from ..sets.shots import Shot, Task, examine
-from ..sets.tasks import Sources, frame_of, spread
+from ..sets.tasks import Sources, sampled, sampled_frames
 from ..support.parallel import Workers
 from ..targets.registry import default_target
 from ..targets.target import Target
@@ -35,8 +35,8 @@ class Footage:
         """Photos and frames, spread evenly."""
         tasks = self.stills.sample(count)
         for clip in self.clips:
-            tasks += [Task(default_target(), frame_of(clip.shot, i)) for i in spread(clip.frames, count)]
-        return [tasks[index] for index in spread(len(tasks), count)]
+            tasks += sampled_frames(default_target(), clip.shot, clip.frames, count)
+        return sampled(tasks, count)
 
 
 def footage_of(camera: CameraInput) -> Footage | None:

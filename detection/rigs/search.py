@@ -13,7 +13,7 @@ from ..sets.assembly import assemble, assemble_together
 from ..sets.no_board import explain_failure
 from ..sets.recognition import SAMPLE_SIZE, Survey, recognise, study
 from ..sets.shots import Shot, Task, examine
-from ..sets.tasks import frame_of, spread
+from ..sets.tasks import frame_of, sampled
 from ..support.parallel import Workers
 from ..targets.registry import default_target, of_any_size
 from ..targets.target import Target
@@ -111,7 +111,7 @@ class RigSearch:
         """On a sample from all cameras, and if that shows nothing, on each camera's own."""
         samples = [own.sample(SAMPLE_SIZE) for own in self._footage.values()]
         pooled = list(chain.from_iterable(samples))
-        sample, run = [pooled[index] for index in spread(len(pooled), SAMPLE_SIZE)], self._workers.quietly
+        sample, run = sampled(pooled, SAMPLE_SIZE), self._workers.quietly
         if self._named:
             return Survey(study(self._named, sample, run) if self._named.learns else self._named)
         for tasks in (sample, *samples):

@@ -14,6 +14,7 @@ from ..inputs.photos import Photo
 from ..inputs.photos.photo import Pixels
 from ..inputs.video import candidate_count, frame_count, sharp_frames
 from ..support.limits import MAX_VIEWS, check_count, check_image_size
+from ..support.sampling import spread
 from ..targets.target import Target
 from .keyframes import choose_frames
 from .shots import Shot, Task
@@ -54,11 +55,11 @@ class Sources:
         if among is None:
             tasks = [task for task in self._stills if not task.shot.reason]
             for shot, _, frames in self._videos:
-                tasks += [Task(self._target, frame_of(shot, index)) for index in spread(frames, count)]
+                tasks += sampled_frames(self._target, shot, frames, count)
         else:
             stills = {task.shot.name: task for task in self._stills}
             tasks = [stills.get(s.name) or Task(self._target, Shot(s.name, s.source, s.frame)) for s in among]
-        return [tasks[index] for index in spread(len(tasks), count)]
+        return sampled(tasks, count)
 
     def tasks(self, target: Target, finished: Sequence[Shot] = ()) -> Iterator[Task]:
         """Photos that are among the `finished` are not searched again."""
@@ -82,9 +83,12 @@ def frame_of(video: Shot, index: int) -> Shot:
     return Shot(f"{video.name}#{index}", video.source, index, half=video.half)
 
 
-def spread(length: int, count: int) -> list[int]:
-    """The middles of `count` equal stretches, or every index if there are no more."""
-    return sorted({(2 * stretch + 1) * length // (2 * count) for stretch in range(count if length else 0)})
+def sampled(tasks: Sequence[Task], count: int) -> list[Task]:
+    return [tasks[index] for index in spread(len(tasks), count, ends=False)]
+
+
+def sampled_frames(target: Target, video: Shot, frames: int, count: int) -> list[Task]:
+    return [Task(target, frame_of(video, int(index))) for index in spread(frames, count, ends=False)]
 
 
 def with_frames_chosen(shots: Sequence[Shot]) -> list[Shot]:
