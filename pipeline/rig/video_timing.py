@@ -13,7 +13,7 @@ from ...detection.inputs.video import stretch_of
 from ...detection.rigs.search import RigSearch
 from ...detection.rigs.takes import Take
 from ...detection.sets.keyframes import MAX_FRAMES
-from ...detection.sets.tasks import spread
+from ...detection.support.sampling import spread
 from ...distortion import Camera
 from ...distortion.arrays import Array
 from ..options import FitOptions
@@ -50,7 +50,9 @@ class Timing:
         for camera, clip in take.clips.items():
             if (seen := search.seen_in(clip)) is None:
                 continue
-            few = replace(seen, views=tuple(seen.views[i] for i in spread(len(seen.views), MAX_FRAMES)))
+            few = replace(
+                seen, views=tuple(seen.views[i] for i in spread(len(seen.views), MAX_FRAMES, ends=False))
+            )
             fit = first_fit(few, FitOptions(focal=options.focal))
             if fit and (track := track_of(seen, fit.camera, clip.frames)):
                 self._lenses[camera], self._tracks[camera] = fit.camera, track
@@ -159,7 +161,7 @@ class Timing:
         places = self._tracks[second].between(self._partners(first, second, anchors) + offset)
         anchors = anchors[np.isfinite(places[:, 0])]
         fastest = np.argsort(-self._tracks[first].speeds(anchors))[: max(_PROBES, len(anchors) // 2)]
-        return np.asarray(np.sort(anchors[fastest])[spread(len(fastest), _PROBES)])
+        return np.asarray(np.sort(anchors[fastest])[spread(len(fastest), _PROBES, ends=False)])
 
     def _mismatch(self, first: str, second: str, anchors: Array, offset: int) -> float:
         one, other = self._tracks[first], self._tracks[second]
