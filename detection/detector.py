@@ -10,8 +10,6 @@ from pathlib import Path
 from . import arguments
 from .arguments import Board, Detector, Input, WholePair
 from .errors import DetectionError
-from .inputs.corner_files import read_corner_files
-from .inputs.corner_files.zhang import is_zhang_file
 from .inputs.lengths import parse_square
 from .inputs.paths import InputFiles, expand_inputs
 from .observations import Observations
@@ -82,6 +80,8 @@ def detect(
 
     files = expand_inputs(paths)
     if not (files.photos or files.videos or arrays):
+        from .inputs.corner_files import read_corner_files  # Photos need not wait for its readers.
+
         return read_corner_files(
             corner_files_among(paths, files), target=target, square=square, image_size=size
         )
@@ -104,6 +104,8 @@ def check_stated_size(of_photos: Observations, size: tuple[int, int] | None) -> 
 
 def corner_files_among(paths: list[str | os.PathLike[str]], files: InputFiles) -> list[Path]:
     """For input without photos or videos."""
+    from .inputs.corner_files.zhang import is_zhang_file
+
     if corner_files := files.others or [path for path in files.sidecars if is_zhang_file(path)]:
         return corner_files
     raise DetectionError(_no_photos(paths, files))

@@ -8,6 +8,7 @@ the squares, its width the blur, and its bend the neighbouring corners.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -37,7 +38,7 @@ _FIRST_WIDTH = 0.15
 _MAX_SHIFT = 0.5
 _CUTS = (3, 3, 6, 20, 20)
 """Per arm, round by round: the first rounds only have to come close."""
-# As matrices, because multiplying is far quicker than reducing along a short axis.
+# As matrices, because one product is quicker than several passes over the samples.
 _CENTRING = (np.eye(len(_ACROSS)) - 1 / len(_ACROSS)).astype(np.float32)
 _SLOPE = np.gradient(np.eye(len(_ACROSS), dtype=np.float32), _STEP, axis=1) @ _CENTRING
 # Asymmetry as a share of the contrast. Noise stays under the first, and a covered corner passes the second.
@@ -85,57 +86,70 @@ def refine_corners(image: Pixels, grid: Grid, max_width: float, length: float = 
         if cuts < _CUTS[-1]:
             maps = grid.at(pixels + origin).local_maps(grid.cells, width=STEADY_WIDTH)
     pixels += origin
-    limit = np.clip(_TIMES_TYPICAL * np.median(asymmetry), _ALWAYS_SYMMETRIC, _NEVER_SYMMETRIC)
+    limit = np.clip(_TIMES_TYPICAL * median(asymmetry), _ALWAYS_SYMMETRIC, _NEVER_SYMMETRIC)
     clean = (asymmetry < limit) & (np.abs(shift).max(axis=1) < _SETTLED)
     clean &= inside(image, pixels, EDGE_MARGIN)
     clean &= np.linalg.norm(pixels - grid.pixels, axis=1) < _MAX_MOVE * sides.min(axis=1)
-    clean &= np.median(crookedness) < _MAX_CROOKEDNESS
+    clean &= median(crookedness) < _MAX_CROOKEDNESS
     return RefinedCorners(pixels, clean, photo_blur(sigma * heights))
 
 
 def _sample_strips(
     region: Samples, pixels: Floats, along: Floats, bend: Floats, across: Floats, cuts: int, length: float
 ) -> tuple[Samples, Mask]:
-    """(arm, corner, edge, cut, across) values, the second arm mirrored; and which cuts are in the image."""
+    """(arm, across, cut, strip) values, the second arm mirrored; and which cuts are in the image.
+
+    The strips, two for each corner, come last so that NumPy's inner loops are long.
+    """
+    terms = np.empty((2, 4, len(pixels), 2), np.float32)
+    for order, term in enumerate((pixels[:, None], along, bend, across)):
+        terms[:, order] = term.transpose(2, 0, 1)
+    places = (_strip_basis(cuts, length) @ terms.reshape(2, 4, -1)).reshape(2, 2, len(_ACROSS), cuts, -1)
+    ends = places[:, :, :: len(_ACROSS) - 1]
+    last_pixel = np.array(region.shape[::-1], np.float32).reshape(2, 1, 1, 1, 1) - 1
+    in_image = ((ends >= 0) & (ends <= last_pixel)).all(axis=(0, 1, 2))
+    return sample(region, *places), in_image
+
+
+@lru_cache
+def _strip_basis(cuts: int, length: float) -> Samples:
+    """For each sample of a strip, how much it takes of the corner, the edge, its bend and the way across."""
     arm = np.array([1, -1])[:, None, None]
-    t = length * (np.arange(cuts)[:, None] + 0.5) / cuts * arm
-    basis = np.stack(np.broadcast_arrays(1, t, t * t, _ACROSS * arm), axis=1, dtype=np.float32)
-    terms = np.stack(np.broadcast_arrays(pixels[:, None], along, bend, across), axis=-1, dtype=np.float32)
-    shape = (2, len(pixels), 2, cuts, len(_ACROSS))
-    x, y = ((terms[:, :, k].reshape(-1, 4) @ basis.reshape(2, 4, -1)).reshape(shape) for k in (0, 1))
-    in_image = np.ones(shape[:-1], bool)
-    for position, side in zip((x, y), region.shape[::-1], strict=True):
-        for end in (position[..., 0], position[..., -1]):
-            in_image &= (end >= 0) & (end <= side - 1)
-    return sample(region, x, y), in_image[0] & in_image[1]
+    t = length * (np.arange(cuts) + 0.5) / cuts * arm
+    terms = np.broadcast_arrays(1, t, t * t, _ACROSS[:, None] * arm)
+    return np.stack(terms, axis=-1, dtype=np.float32).reshape(-1, len(terms))
 
 
 def _compare_arms(arms: Samples, in_image: Mask) -> tuple[Floats, Floats, Floats, Floats]:
     """Each strip's shift and edge sigma in half-widths, each corner's asymmetry, each strip's crookedness."""
     # Every cut is brought to the same level and contrast, so that shadows and glare drop out.
-    arms = _times(arms, _CENTRING)
-    energy = _dot(arms, arms) + 1e-6
-    arms *= (0.5 / np.sqrt(energy))[..., None]
-    mean, difference = arms[0] + arms[1], arms[0] - arms[1]
+    first, second = (_times(arm, _CENTRING) for arm in arms)
+    energies = [_dot(arm, arm) + 1e-6 for arm in (first, second)]
+    first *= 0.5 / np.sqrt(energies[0])
+    second *= 0.5 / np.sqrt(energies[1])
+    mean, difference = first + second, first - second
     slope = _times(mean, _SLOPE)
-    slope -= mean * _dot(slope, mean)[..., None]
+    slope -= mean * _dot(slope, mean)
     pull, stiffness, total = _dot(slope, difference), _dot(slope, slope), _dot(difference, difference)
-    weights = precision = in_image / (1 / energy[0] + 1 / energy[1])
+    weights = precision = in_image / (1 / energies[0] + 1 / energies[1])
     for _ in range(2):
-        shift = (_dot(weights, pull) / (_dot(weights, stiffness) + 1e-6))[..., None]
+        shift = _dot(weights, pull) / (_dot(weights, stiffness) + 1e-6)
         misfit = precision * np.maximum(total - 2 * shift * pull + shift**2 * stiffness, 0)
         # Cuts that cross a finger, a stain or the end of a short outer square count for little.
         weights = precision / (1 + (misfit / (_STRAY_CUT * median(misfit) + 1e-3)) ** 2)
-    profile = (weights[:, :, None] @ mean)[:, :, 0] / (weights.sum(axis=2, keepdims=True) + 1e-9)
-    asymmetry = (misfit.sum(axis=2) + 1e-6) / (precision.sum(axis=2) + 1e-6)
+    profile = np.einsum("cs,acs->as", weights, mean) / (weights.sum(axis=0) + 1e-9)
+    asymmetry = (misfit.sum(axis=0) + 1e-6) / (precision.sum(axis=0) + 1e-6)
     # Along a straight edge all cuts are alike but for noise, which the asymmetry measures too.
     crookedness = np.sqrt(np.maximum(1 - _dot(profile, profile) - asymmetry, 0))
-    return -shift[..., 0], edge_sigma(np.diff(profile), _STEP), np.sqrt(asymmetry.max(axis=1)), crookedness
+    sigma = edge_sigma((profile[1:] - profile[:-1]).T, _STEP)
+    of_corners = np.sqrt(np.maximum(asymmetry[::2], asymmetry[1::2]))
+    return -shift.reshape(-1, 2), sigma.reshape(-1, 2), of_corners, crookedness.reshape(-1, 2)
 
 
 def _times(cuts: Samples, matrix: Samples) -> Samples:
-    return (cuts.reshape(-1, len(matrix)) @ matrix).reshape(cuts.shape)
+    return (matrix.T @ cuts.reshape(len(matrix), -1)).reshape(cuts.shape)
 
 
 def _dot(first: Samples, second: Samples) -> Samples:
-    return np.asarray(np.einsum("...i,...i", first, second))
+    """Along the first axis."""
+    return np.asarray(np.einsum("i...,i...", first, second))

@@ -6,7 +6,7 @@ Maps are local polynomials rather than one homography, so they hold through a fi
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import ClassVar, Self, TypeVar
 
 import cv2
@@ -31,6 +31,12 @@ STENCIL = np.stack(np.meshgrid(_SPAN, _SPAN), axis=-1).reshape(-1, 2)
 _RING = STENCIL[np.abs(STENCIL).max(axis=1) == 1]
 _SIDES = _RING[np.abs(_RING).sum(axis=1) == 1]
 _DISTANCES = np.linalg.norm(STENCIL, axis=1)
+# Each cell of the stencil is one bit in the number of a pattern of neighbours.
+_BITS = 1 << np.arange(len(STENCIL), dtype=np.int64)
+# Empty cells around a grid's table: enough for the stencil of a cell that has no neighbour in the grid.
+_TABLE_RIM = 2 * _REACH + 1
+# Fits kept, of 2 kB each. A set of photos has some hundreds.
+_PATTERNS_KEPT = 4096
 
 
 def monomials(offsets: Floats) -> Floats:
@@ -47,7 +53,6 @@ def cubic_terms(offsets: Floats) -> Floats:
 
 
 _TERMS = cubic_terms(STENCIL.astype(float))
-_PRODUCTS = (_TERMS[:, :, None] * _TERMS[:, None]).reshape(len(_TERMS), -1)
 
 
 def cells_of(columns: int, rows: int) -> Cells:
@@ -74,8 +79,8 @@ class Grid:
     """(n, 2) lattice coordinates."""
     pixels: Floats
 
-    ridge: ClassVar[Floats] = np.diag([1e-9] * 3 + [1e-4] * 3 + [1e-2] * 4)
-    """Keeps the curvature at zero where the neighbours do not determine it."""
+    ridge: ClassVar[tuple[float, ...]] = (1e-9,) * 3 + (1e-4,) * 3 + (1e-2,) * 4
+    """For each of `cubic_terms`. It keeps the curvature at zero where the neighbours do not determine it."""
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -93,7 +98,7 @@ class Grid:
         """Where each cell is in the grid's arrays, or -1."""
         return self._index(cells, np.zeros((1, 2), np.int64))[:, 0]
 
-    @property
+    @cached_property
     def area(self) -> float:
         """Of the outline, in pixels."""
         return float(cv2.contourArea(self._outline))
@@ -108,14 +113,13 @@ class Grid:
         `width` is the distance in cells over which neighbours count.
         """
         index = self._index(at, STENCIL)
-        weights = (index >= 0) * np.exp(-((_DISTANCES / width) ** 2) / 2)
+        present = index >= 0
         if leave_out:
-            weights[:, len(STENCIL) // 2] = 0
-        middle = self.pixels.mean(axis=0)
-        normal, sums = self._normal_equations(at, weights, (self.pixels - middle).T.take(index, axis=1))
-        maps = np.linalg.solve(normal + self.ridge, sums)
+            present[:, len(STENCIL) // 2] = False
+        middle = self.pixels.sum(axis=0) / len(self)
+        maps = self._fitted(at, present, width, (self.pixels - middle).take(index, axis=0))
         maps[:, 0] += middle
-        return np.asarray(maps[:, :6], float)
+        return maps
 
     def neighbours(self, at: Cells) -> Cells:
         """How many of the eight cells around each one are in the grid."""
@@ -129,10 +133,10 @@ class Grid:
         marked[*(self.cells - low).T] = False
         return np.asarray(np.argwhere(marked) + low)
 
-    def _normal_equations(self, at: Cells, weights: Floats, values: Floats) -> tuple[Floats, Floats]:
-        """Both sides, for (m, stencil) weights and (2, m, stencil) pixels."""
-        normal = (weights @ _PRODUCTS).reshape(-1, *self.ridge.shape)
-        return normal, ((values * weights) @ _TERMS).transpose(1, 2, 0)
+    def _fitted(self, at: Cells, present: Mask, width: float, values: Floats) -> Floats:
+        """The maps through (m, stencil, 2) values, of which those that are `present` count."""
+        fits = [_fit_for(pattern, width, self.ridge) for pattern in (present @ _BITS).tolist()]
+        return np.asarray(np.array(fits).reshape(len(at), 6, len(STENCIL)) @ values)
 
     @cached_property
     def _outline(self) -> NDArray[np.float32]:
@@ -140,19 +144,32 @@ class Grid:
 
     def _index(self, at: Cells, around: Cells) -> Cells:
         """(at, around): where each cell's neighbours at these offsets are in the grid's arrays, or -1."""
-        (left, top), table = self._table
-        # Coordinate by coordinate, since broadcasting along an axis of two is slow.
-        rows = np.minimum(np.maximum(at[:, :1] + (around[:, 0] - left), 0), len(table) - 1)
-        columns = np.minimum(np.maximum(at[:, 1:] + (around[:, 1] - top), 0), table.shape[1] - 1)
-        return np.asarray(table.take(rows * table.shape[1] + columns))
+        first, table = self._table
+        places = np.minimum(np.maximum(at - first, _REACH), np.subtract(table.shape, _REACH + 1))
+        strides = np.array([table.shape[1], 1])
+        return np.asarray(table.take((places @ strides)[:, None] + around @ strides))
 
     @cached_property
     def _table(self) -> tuple[Cells, Cells]:
         """The first cell of a box with an empty rim around the grid, and each of its cells' index."""
-        low, high = self.cells.min(axis=0) - 1, self.cells.max(axis=0) + 1
+        low, high = self.cells.min(axis=0) - _TABLE_RIM, self.cells.max(axis=0) + _TABLE_RIM
         table = np.full(high - low + 1, -1)
         table[*(self.cells - low).T] = np.arange(len(self))
         return low, table
+
+
+def local_fit(terms: Floats, present: Mask, width: float, ridge: tuple[float, ...]) -> tuple[Floats, Floats]:
+    """The normal matrix and the weighted terms, for (..., stencil, 10) terms."""
+    weights = present * np.exp(-((_DISTANCES / width) ** 2) / 2)
+    weighted = terms.swapaxes(-1, -2) * weights[..., None, :]
+    return weighted @ terms + np.diag(ridge), weighted
+
+
+@lru_cache(_PATTERNS_KEPT)
+def _fit_for(pattern: int, width: float, ridge: tuple[float, ...]) -> Floats:
+    """(6, stencil): takes the neighbours' pixels to the map. The same few patterns recur in every photo."""
+    normal, weighted = local_fit(_TERMS, pattern & _BITS > 0, width, ridge)
+    return np.asarray(np.linalg.inv(normal)[:6] @ weighted)
 
 
 AnyGrid = TypeVar("AnyGrid", bound=Grid)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import Any
 
 import cv2
@@ -13,8 +14,8 @@ from ..inputs.photos.photo import Pixels
 Floats = NDArray[np.float64]
 Samples = NDArray[np.float32]
 
-# cv2.remap takes 2-D maps with sides under 32,767.
-_MAX_MAP_SIDE = 16384
+# cv2.remap takes maps with sides under 32,767, and is quickest along one long row.
+_LONGEST_MAP = 32_000
 EDGE_MARGIN = 3
 """In pixels. Nearer the photo's edge, smoothing mixes in values from outside it."""
 SMOOTHING = 0.9
@@ -23,30 +24,32 @@ SMOOTHING = 0.9
 
 def sample(image: Pixels, x: Pixels, y: Pixels) -> Samples:
     """Bilinear values at positions of any shape. The image's border continues outwards."""
-    if x.size and x.ndim > 1 and max(len(x), x.size // len(x)) <= _MAX_MAP_SIDE:
-        map_x, map_y = (np.asarray(part, np.float32).reshape(len(x), -1) for part in (x, y))
-    else:
-        width = max(1, min(x.size, _MAX_MAP_SIDE))
-        maps = np.zeros((2, max(1, -(-x.size // width)) * width), np.float32)
-        maps[0, : x.size], maps[1, : x.size] = x.ravel(), y.ravel()
-        map_x, map_y = maps.reshape(2, -1, width)
-    values = cv2.remap(image, map_x, map_y, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
-    return values.ravel()[: x.size].reshape(x.shape).astype(np.float32, copy=False)
+    map_x, map_y = (np.ascontiguousarray(part, np.float32).reshape(1, -1) for part in (x, y))
+    values = np.empty(map_x.shape, image.dtype)
+    for start in range(0, x.size, _LONGEST_MAP):
+        part = np.s_[:, start : start + _LONGEST_MAP]
+        cv2.remap(image, map_x[part], map_y[part], cv2.INTER_LINEAR, values[part], cv2.BORDER_REPLICATE)
+    return values.reshape(x.shape).astype(np.float32, copy=False)
 
 
 def sample_frames(image: Pixels, origins: Floats, axes: Floats, steps: Floats) -> Samples:
     """(n, k, k) values at origin + steps[column] * axes[0] + steps[row] * axes[1]."""
-    square = np.empty((3, len(steps), len(steps)), np.float32)
-    square[0], square[1], square[2] = 1, steps, steps[:, None]
-    basis = square.reshape(3, -1)
-    frames = np.concatenate([origins[:, None], axes], axis=1).astype(np.float32)
+    frames = np.concatenate([origins[:, None], axes], axis=1, dtype=np.float32)
+    basis = _square_of(tuple(steps.tolist()))
     values = sample(image, frames[..., 0] @ basis, frames[..., 1] @ basis)
     return values.reshape(len(origins), len(steps), len(steps))
 
 
+@lru_cache
+def _square_of(steps: tuple[float, ...]) -> Samples:
+    """(3, k * k) terms 1, column's step and row's step."""
+    columns, rows = np.meshgrid(steps, steps)
+    return np.array([np.ones_like(rows), columns, rows], np.float32).reshape(3, -1)
+
+
 def inside(image: Pixels, pixels: Floats, margin: float) -> NDArray[np.bool_]:
-    far = np.array(image.shape[::-1]) - 1 - margin
-    return np.asarray(((pixels >= margin) & (pixels <= far)).all(axis=-1))
+    (height, width), x, y = image.shape, pixels[..., 0], pixels[..., 1]
+    return np.asarray((np.minimum(x, y) >= margin) & (x <= width - 1 - margin) & (y <= height - 1 - margin))
 
 
 def smoothed_region(image: Pixels, pixels: Floats, margin: float) -> tuple[Samples, Floats]:
@@ -60,8 +63,11 @@ def smoothed_region(image: Pixels, pixels: Floats, margin: float) -> tuple[Sampl
 
 
 def median(values: NDArray[np.floating[Any]]) -> float:
-    """The upper median, at a fraction of the cost of NumPy's on small arrays."""
-    return float(np.partition(values, values.size // 2, axis=None)[values.size // 2])
+    """Of all the values, at a fraction of the cost of NumPy's on small arrays. NaN counts as largest."""
+    if not values.size:
+        return np.nan
+    ordered = np.sort(values, axis=None)
+    return (float(ordered[values.size // 2]) + float(ordered[(values.size - 1) // 2])) / 2
 
 
 def edge_sigma(slopes: Samples, step: float) -> Floats:
@@ -73,7 +79,7 @@ def edge_sigma(slopes: Samples, step: float) -> Floats:
 def photo_blur(sigmas: Floats) -> float:
     """The typical edge width in the photo itself, from widths in its smoothed region."""
     # Bilinear interpolation adds a variance of 1/6.
-    return float(np.sqrt(max(np.median(sigmas) ** 2 - SMOOTHING**2 - 1 / 6, 0.0)))
+    return float(np.sqrt(max(median(sigmas) ** 2 - SMOOTHING**2 - 1 / 6, 0.0)))
 
 
 def reduced(image: Pixels, max_side: int) -> Pixels:

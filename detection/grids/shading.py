@@ -42,9 +42,9 @@ def is_steeply_shaded(image: Pixels, grid: Grid) -> bool:
 
 def without_shading(image: Pixels, grid: Grid) -> Samples:
     """Only the detail that is finer than the grid's squares."""
-    side = np.median(np.linalg.norm(grid.local_maps(grid.cells)[:, 1:3], axis=2).min(axis=1))
-    detail = _detail(image, _SIGMA_IN_SQUARES * float(side))
-    contrast = np.median(np.abs(corner_contrasts(detail, grid)[0]))
+    side = median(np.linalg.norm(grid.local_maps(grid.cells)[:, 1:3], axis=2).min(axis=1))
+    detail = _detail(image, _SIGMA_IN_SQUARES * side)
+    contrast = median(np.abs(corner_contrasts(detail, grid)[0]))
     return np.asarray(detail * np.float32(_AMPLITUDE / (contrast + _FAINTEST)))
 
 
@@ -58,7 +58,7 @@ def shading_around_blobs(image: Pixels, maps: Floats, radius: float, lattice: Fl
     paper = sample(image, pixels[..., 0], pixels[..., 1]) @ np.linalg.pinv(monomials(_PROBES[clear])).T
     contrast = np.abs(paper[:, 0] - sample(image, *maps[:, 0].T))
     slope = 2 * radius * np.linalg.norm(paper[:, 1:3], axis=1)
-    return np.asarray(paper * (np.median(slope) > _STEEP * np.median(contrast)))
+    return np.asarray(paper * (median(slope) > _STEEP * median(contrast)))
 
 
 def evened(small: Pixels, sigma: float) -> Samples:

@@ -4,11 +4,15 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from .grid import STEADY_WIDTH, STENCIL, Cells, Grid, cubic_terms, in_cells
+import numpy as np
+
+from .grid import STEADY_WIDTH, STENCIL, Cells, Grid, Mask, cells_of, cubic_terms, in_cells, local_fit
 from .sampling import Floats
 
 # Of the stagger. The misses are nearly linear in it, so the size of this step hardly matters.
 _TRIAL_STEP = 0.01
+# A cell is even or odd along each axis.
+_PARITIES = cells_of(2, 2)[:, None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,13 +39,17 @@ class StaggeredGrid(Grid):
         maps = self.local_maps(self.cells, width=STEADY_WIDTH, leave_out=True)
         return in_cells(self.pixels - maps[:, 0], maps[:, 1:3])
 
-    def _normal_equations(self, at: Cells, weights: Floats, values: Floats) -> tuple[Floats, Floats]:
+    def _fitted(self, at: Cells, present: Mask, width: float, values: Floats) -> Floats:
         if not self.stagger:
-            return super()._normal_equations(at, weights, values)
-        odd = at[:, None] % 2
-        terms = cubic_terms(STENCIL + self.stagger * ((odd + STENCIL) % 2 - odd))
-        weighted = terms.transpose(0, 2, 1) * weights[:, None]
-        return weighted @ terms, weighted @ values.transpose(1, 2, 0)
+            return super()._fitted(at, present, width, values)
+        terms = cubic_terms(STENCIL + self.stagger * ((_PARITIES + STENCIL) % 2 - _PARITIES))
+        normal, weighted = local_fit(terms[at % 2 @ (1, 2)], present, width, self.ridge)
+        return np.asarray(np.linalg.solve(normal, weighted @ values)[:, :6], float)
+
+
+def places_of(cells: Cells, stagger: float) -> Floats:
+    """Where the cells lie, in steps of the mean length."""
+    return np.asarray(cells + stagger * (cells % 2), float)
 
 
 def stagger_of(gap: float) -> float:

@@ -8,18 +8,17 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ..errors import DetectionError
 from ..grids.grid import Cells, cells_of
 from ..grids.sampling import Floats
 from ..observations import Observations, View
-from ..targets.lattice import Lattice
+from ..targets.lattice import ROUNDING, Lattice
 from ..targets.registry import parse_target
 from ..targets.target import Target, on_plane
 
-ROUNDING = 1e-6
-"""In squares. Board points are exact but for this."""
+# Rounding to so many takes the arithmetic's dust off a new point.
+_EXACT_DIGITS = 9
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,17 +28,15 @@ class KnownBoard:
     gap_is_exact: bool
     """False if the gap was only measured."""
     coordinates: Floats
-    """Every X and Y that the views hold."""
+    """Every X and Y that the views hold, in rising order."""
 
     def in_unit(self, points: Floats) -> Floats:
         """(n, 3) points from those in squares. Equal points in different views stay equal to the last bit."""
         scaled = (points * self.square).ravel()
-        distances, nearest = KDTree(self.coordinates[:, None]).query(scaled[:, None])
-        exact = np.where(
-            distances < ROUNDING * self.square,
-            self.coordinates[nearest],
-            points.ravel().round(9) * self.square,
-        )
+        midways = (self.coordinates[1:] + self.coordinates[:-1]) / 2
+        nearest = self.coordinates[np.searchsorted(midways, scaled)]
+        is_known = np.abs(nearest - scaled) < ROUNDING * self.square
+        exact = np.where(is_known, nearest, points.ravel().round(_EXACT_DIGITS) * self.square)
         return on_plane(exact.reshape(-1, 2))
 
     def lattice_of(self, view: View) -> Lattice | None:

@@ -6,16 +6,16 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ..grids.grid import Cells, Grid, Mask, cross
 from ..grids.guided import GuidedGrid
-from ..grids.sampling import EDGE_MARGIN, Floats
+from ..grids.sampling import EDGE_MARGIN, Floats, median
 from ..grids.soundness import MIN_POINTS
+from ..grids.staggered import places_of
 from ..inputs.photos.photo import Pixels
 from ..observations import View
 from ..targets.lattice import Lattice
-from .board import ROUNDING, KnownBoard
+from .board import KnownBoard
 from .sight import Sight
 
 # In pixels. If the known points are found further than this, and their bias, from where they were, it is
@@ -90,21 +90,22 @@ class Completion:
     def _unchallenged(self, measured: Grid, good: Mask) -> Mask:
         """The view's first points that were not measured again, but lie where the new ones put them."""
         cells = self._lattice.cells(self._board.points_of(self._view))
+        unmeasured = ~measured.has(cells)
+        if not unmeasured.any():
+            return unmeasured
         departures = measured.where(good).local_maps(cells)[:, 0] - self._middles(cells)
         predicted = self._sight.pixels(self._view.board_points[:, :2]) + departures
         misses = np.linalg.norm(self._view.pixels - predicted, axis=1)
-        return np.asarray(~measured.has(cells) & (misses < _tolerance(misses)))
+        return np.asarray(unmeasured & (misses < _tolerance(misses)))
 
     def _merged(self, points: Floats, pixels: Floats, kept: Mask) -> tuple[Floats, Floats] | None:
         """Points without bias keep their first measurement. Others are replaced, or dropped if far off."""
         old_points, old_pixels = self._board.points_of(self._view), self._view.pixels
-        distances, nearest = KDTree(old_points).query(points)
-        again = distances < ROUNDING
-        moves = np.linalg.norm(pixels[again] - old_pixels[nearest[again]], axis=1)
-        if (
-            not len(moves)
-            or np.percentile(moves, _UNBIASED_PERCENTILE) > _SAME_PICTURE + _MAX_USUAL_BIAS * self._is_biased
-        ):
+        partners = self._lattice.index_among(points, old_points)
+        again = partners >= 0
+        moves = np.linalg.norm(pixels[again] - old_pixels[partners[again]], axis=1)
+        allowed = _SAME_PICTURE + _MAX_USUAL_BIAS * self._is_biased
+        if not len(moves) or np.percentile(moves, _UNBIASED_PERCENTILE) > allowed:
             return None
         if self._is_biased:
             return np.vstack([old_points[kept], points]), np.vstack([old_pixels[kept], pixels])
@@ -113,7 +114,7 @@ class Completion:
         return np.vstack([old_points, points[~again]]), np.vstack([old_pixels, pixels[~again]])
 
     def _middles(self, cells: Cells) -> Floats:
-        return self._predict(cells + self._lattice.stagger * (cells % 2))
+        return self._predict(places_of(cells, self._lattice.stagger))
 
     def _predict(self, places: Floats) -> Floats:
         return self._sight.pixels(self._lattice.on_board(places) * self._board.square)
@@ -139,4 +140,4 @@ def _as_predicted(grid: Grid) -> Mask:
 
 
 def _tolerance(misses: Floats) -> float:
-    return max(_ALWAYS_NEAR, _TIMES_TYPICAL * float(np.nanmedian(misses)))
+    return max(_ALWAYS_NEAR, _TIMES_TYPICAL * median(misses[np.isfinite(misses)]))

@@ -25,15 +25,10 @@ class _Visit:
     view: View
     size: tuple[int, int]
     lens: Lens
-    camera_from_board: Floats | None
+    array: Pixels | None
+    completion: Completion | None
     """None for a photo in which no board was found."""
     tiles: list[Floats]
-    array: Pixels | None
-
-    def completion(self, view: View, sight: Sight) -> Completion | None:
-        lattice = self.board.lattice_of(view)
-        completion = Completion(self.board, view, lattice, sight, self.size) if lattice else None
-        return completion if completion and completion.is_worthwhile else None
 
 
 def revisit(
@@ -55,9 +50,12 @@ def revisit(
     visits = {}
     for index, (view, pose) in enumerate(zip(observations.views, poses, strict=True)):
         array = None if view.source else by_name.get(view.name.partition(" ")[0])
-        visit = _Visit(board, view, size, lens, pose, tiles, array)
-        if (view.source or array is not None) and _is_promising(visit):
-            visits[index] = visit
+        if not view.source and array is None:
+            continue
+        completion = None if pose is None else _completion(board, view, Sight(lens, pose), size)
+        is_missed = pose is None and is_board_missing(view.reason)
+        if (completion and completion.is_worthwhile) or (is_missed and tiles):
+            visits[index] = _Visit(board, view, size, lens, array, completion, tiles)
     if not visits:
         return None
     workers.report(0, len(visits))
@@ -69,10 +67,9 @@ def revisit(
     )
 
 
-def _is_promising(visit: _Visit) -> bool:
-    if visit.camera_from_board is None:
-        return bool(visit.tiles) and is_board_missing(visit.view.reason)
-    return visit.completion(visit.view, Sight(visit.lens, visit.camera_from_board)) is not None
+def _completion(board: KnownBoard, view: View, sight: Sight, size: tuple[int, int]) -> Completion | None:
+    lattice = board.lattice_of(view)
+    return Completion(board, view, lattice, sight, size) if lattice else None
 
 
 def _look_again(visit: _Visit) -> View | None:
@@ -81,13 +78,8 @@ def _look_again(visit: _Visit) -> View | None:
     shot, picture = opened(Task(visit.board.target, shot, photo))
     if picture is None or shot.size is None or not same_size(shot.size, visit.size):
         return None
-    if visit.camera_from_board is not None:
-        completion = visit.completion(view, Sight(visit.lens, visit.camera_from_board))
-        return completion.carried_out(picture.grey) if completion else None
+    if visit.completion:
+        return visit.completion.carried_out(picture.grey)
     rough = rough_view(picture.grey, view, visit.board, visit.lens, visit.tiles)
-    lattice = visit.board.lattice_of(rough[0]) if rough else None
-    if rough is None or lattice is None:
-        return None
-    return Completion(visit.board, rough[0], lattice, rough[1], visit.size).carried_out(
-        picture.grey, afresh=True
-    )
+    completion = _completion(visit.board, *rough, visit.size) if rough else None
+    return completion.carried_out(picture.grey, afresh=True) if completion else None

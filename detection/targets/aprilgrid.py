@@ -21,7 +21,7 @@ from ..grids.sampling import Floats
 from ..grids.soundness import sound_points
 from ..grids.staggered import StaggeredGrid, stagger_of
 from ..inputs.photos.photo import Pixels
-from .corners import CornerWindows, refined_sighting, traced_sighting
+from .corners import CornerWindows, guided_sighting, refined_sighting
 from .gaps import settle_gap
 from .lattice import Lattice
 from .marked import AROUND, MarkedTarget
@@ -102,7 +102,7 @@ class AprilGrid(MarkedTarget):
         return Lattice(np.eye(2) * (1 + self.printed_gap) / 2, stagger=stagger_of(self.printed_gap))
 
     def remeasure(self, grey: Pixels, known: GuidedGrid, missing: Cells, exact_gap: bool) -> Sighting | None:
-        return traced_sighting(grey, known.including(missing), corner_windows(self.printed_gap))
+        return guided_sighting(grey, known, missing, corner_windows(self.printed_gap))
 
     def number(self, sightings: Sequence[Sighting]) -> Numbering:
         return settle_gap(self, sightings, MarkedTarget.number)

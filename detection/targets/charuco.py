@@ -16,7 +16,7 @@ from ..grids.picture import Picture
 from ..grids.sampling import Floats
 from ..inputs.photos.photo import Pixels
 from .checkerboard import UnreadCharuco
-from .corners import CornerWindows, traced_sighting
+from .corners import CornerWindows, guided_sighting, traced_sighting
 from .marked import AROUND, MarkedTarget
 from .marker_layout import EveryOtherPlace
 from .sighting import Sighting
@@ -71,7 +71,7 @@ class Charuco(MarkedTarget):
 
     def remeasure(self, grey: Pixels, known: GuidedGrid, missing: Cells, exact_gap: bool) -> Sighting | None:
         windows = CornerWindows.between_markers(measured_marker_side(grey, known))
-        return traced_sighting(grey, known.including(missing), windows)
+        return guided_sighting(grey, known, missing, windows)
 
     def number(self, sightings: Sequence[Sighting]) -> Numbering:
         numbering = super().number(sightings)

@@ -13,7 +13,7 @@ from ..grids.marked_squares import holds_markers, measured_marker_side
 from ..grids.picture import Picture
 from ..grids.shading import is_steeply_shaded, without_shading
 from ..inputs.photos.photo import Pixels
-from .corners import CornerWindows, refined_sighting, traced_sighting
+from .corners import CornerWindows, guided_sighting, refined_sighting, traced_sighting
 from .repeating import RepeatingTarget
 from .sighting import Sighting, distinct
 from .target import Artwork
@@ -37,7 +37,7 @@ class Checkerboard(RepeatingTarget):
             windows = CornerWindows.between_markers(measured_marker_side(grey, known))
         elif is_steeply_shaded(grey, known):
             grey = without_shading(grey, known)
-        return traced_sighting(grey, known.including(missing), windows)
+        return guided_sighting(grey, known, missing, windows)
 
     def is_plausible(self, sighting: Sighting) -> bool:
         return True

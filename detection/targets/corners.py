@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ..grids.corner_refinement import ARM_LENGTH, refine_corners
-from ..grids.grid import Grid
+from ..grids.grid import Cells, Grid
+from ..grids.guided import GuidedGrid
 from ..grids.junctions import CORNER_WINDOW, colours_swapped, trace
 from ..grids.soundness import sound_points
 from ..inputs.photos.photo import Pixels
@@ -38,6 +39,15 @@ def traced_sighting(grey: Pixels, seed: Grid, windows: CornerWindows) -> Sightin
         grey = 255 - grey
     traced = trace(grey, seed, windows.search)
     return None if traced is None else refined_sighting(grey, traced.where(sound_points(traced)), windows)
+
+
+def guided_sighting(
+    grey: Pixels, known: GuidedGrid, missing: Cells, windows: CornerWindows
+) -> Sighting | None:
+    """The known corners measured again, and as many of the `missing` as can be reached from them."""
+    if len(missing):
+        return traced_sighting(grey, known.including(missing), windows)
+    return refined_sighting(grey, known, windows)
 
 
 def refined_sighting(grey: Pixels, rough: Grid, windows: CornerWindows) -> Sighting | None:

@@ -8,6 +8,10 @@ import numpy as np
 
 from ..grids.grid import Cells
 from ..grids.sampling import Floats
+from ..grids.staggered import places_of
+
+ROUNDING = 1e-6
+"""In squares. Board points are exact but for this."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +30,7 @@ class Lattice:
 
     def points(self, cells: Cells) -> Floats:
         """(n, k, 2) board points."""
-        return self.on_board(cells + self.stagger * (cells % 2))[:, None] + self.corners
+        return self.on_board(places_of(cells, self.stagger))[:, None] + self.corners
 
     def cells(self, points: Floats) -> Cells:
         """The cell that each of (n, 2) board points belongs to."""
@@ -35,7 +39,18 @@ class Lattice:
 
     def holds(self, points: Floats) -> bool:
         misses = np.linalg.norm(self.points(self.cells(points)) - points[:, None], axis=2)
-        return bool(np.allclose(misses.min(axis=1), 0, atol=1e-6))
+        return bool((misses.min(axis=1) <= ROUNDING).all())
+
+    def index_among(self, points: Floats, others: Floats) -> Cells:
+        """Where each of the lattice's (n, 2) points is among `others`, or -1."""
+        index = {name: position for position, name in enumerate(self._names(others))}
+        return np.array([index.get(name, -1) for name in self._names(points)], np.int64)
+
+    def _names(self, points: Floats) -> list[tuple[int, ...]]:
+        """Each point's cell and its number there, which rounding does not change."""
+        cells = self.cells(points)
+        numbers = np.linalg.norm(self.points(cells) - points[:, None], axis=2).argmin(axis=1)
+        return list(zip(*cells.T.tolist(), numbers.tolist(), strict=True))
 
     @property
     def row_shift(self) -> Floats:

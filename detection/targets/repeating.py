@@ -19,6 +19,7 @@ from .sizing import Span, fits, in_order, settle_span, solid_part, span_of
 from .target import NumberedView, Numbering, Target, on_plane
 
 QUARTER_TURN = np.array([[0, 1], [-1, 0]])
+_TURNS = [np.linalg.matrix_power(QUARTER_TURN, turns) for turns in range(4)]
 # Along each axis. They hold both colourings, and show that the place is in doubt; more would add nothing.
 _SHIFTS_TRIED = 3
 # Headings that agree to this many digits are a tie, which rounding must not decide.
@@ -146,13 +147,14 @@ class RepeatingTarget(Target):
         as_it_is = fits(span_of(cells, self.turnable), in_order(span, self.turnable))
         keep = np.ones(len(cells), bool) if as_it_is else solid_part(cells)
         cells, pixels = cells[keep], sighting.grid.pixels[keep]
+        axes = np.linalg.lstsq(cells - cells.mean(axis=0), pixels, rcond=None)[0]
         placements = []
         for turns in self.turns:
-            turned = cells @ np.linalg.matrix_power(QUARTER_TURN, turns)
+            turned = cells @ _TURNS[turns]
             room = (np.array(span) - 1 - np.ptp(turned, axis=0)).tolist()
             if min(room) < 0:
                 continue
-            x_axis = np.linalg.lstsq(turned - turned.mean(axis=0), pixels, rcond=None)[0][0]
+            x_axis = _TURNS[turns][:, 0] @ axes
             heading = complex(np.exp(1j * np.arctan2(x_axis[1], x_axis[0])))
             for offset in product(*map(_central_shifts, room)):
                 shift = np.array(offset) - turned.min(axis=0)

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..grids.grid import Cells, Grid, Mask, overlap
-from ..grids.markers import Style
 from ..grids.sampling import EDGE_MARGIN, Floats, inside, sample
 from ..inputs.photos.photo import Pixels
+
+if TYPE_CHECKING:
+    from ..grids.markers import Style
 
 # A finger or a glint hides fewer points in a row.
 _MIN_EDGE_POINTS = 3

@@ -5,13 +5,14 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 
 import cv2
 import numpy as np
-from PIL import ExifTags, Image, ImageFile, TiffImagePlugin
+from PIL import ExifTags, Image, ImageFile, JpegImagePlugin, TiffImagePlugin
 
 from ...errors import DetectionError
 from ...support.limits import MAX_PHOTO_BYTES, MAX_PIXELS, check_file, check_image_size, unreadable
@@ -20,6 +21,10 @@ from ..suffixes import PILLOW_FORMATS, RAW_SUFFIXES
 from .heic import heic_size, is_avif, is_heic, read_heic
 from .photo import Photo, Pixels, read_tags, to_grey, undo_orientation
 from .raw import raw_size, read_raw
+
+_JPEG_START = b"\xff\xd8\xff"
+# For the rest of `PILLOW_FORMATS`.
+_PLUGINS = ("Png", "Bmp", "Ppm", "WebP", "Avif")
 
 # Pillow warns of odd metadata and of large photos; we have our own limit. Catching warnings call by
 # call is not safe among threads.
@@ -86,16 +91,22 @@ def _decoding(path: Path) -> Iterator[None]:
 
 @contextmanager
 def _open(path: Path) -> Iterator[ImageFile.ImageFile]:
-    if "AVIF" not in _readable_formats() and is_avif(path):
+    if is_avif(path) and "AVIF" not in _readable_formats():
         raise DetectionError(f"{path}: AVIF needs Pillow 11.3 or newer. Run: pip install --upgrade pillow")
-    with path.open("rb") as file, Image.open(file, formats=_readable_formats()) as image:
-        check_image_size(str(path), *image.size)
-        yield image
+    with path.open("rb") as file:
+        is_jpeg = file.peek().startswith(_JPEG_START)
+        formats = [JpegImagePlugin.JpegImageFile.format] if is_jpeg else _readable_formats()
+        with Image.open(file, formats=formats) as image:
+            check_image_size(str(path), *image.size)
+            yield image
 
 
 @cache
 def _readable_formats() -> list[str]:
-    Image.init()
+    """Only their plugins are loaded. All of Pillow's take as long as finding a board or two."""
+    for plugin in _PLUGINS:
+        with suppress(ImportError):
+            import_module(f"PIL.{plugin}ImagePlugin")
     return [name for name in PILLOW_FORMATS if name in Image.OPEN]
 
 
