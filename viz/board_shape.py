@@ -5,12 +5,11 @@ from __future__ import annotations
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from ..distortion.arrays import Array
 from .extent import thinned
 from .image_plane import colour_bar, draw_arrows
-from .layout import Layout, image_panel, label
+from .layout import Layout, image_panel, label, round_ticks
 from .palette import DIVERGING, INK
 
 _MOST_ARROWS = 300
@@ -38,7 +37,7 @@ def plot_board_shape(points: Array, offsets: Array, to_camera: Array, unit: str)
     ax, title = layout.main, "The board, taken to be flat"
     if np.ptp(heights) > _NONE * size.max() and size.min() > 0:
         reach = np.abs(heights).max()
-        levels = np.array(MaxNLocator(12, steps=[1, 2, 5, 10], symmetric=True).tick_values(-reach, reach))
+        levels = np.array(round_ticks(12, symmetric=True).tick_values(-reach, reach))
         bands = ax.tricontourf(flat[:, 0], flat[:, 1], heights, levels, cmap=DIVERGING)
         ticks = {level: level for level in (levels[0], 0.0, levels[-1])}
         colour_bar(ax, (width, height), bands, "towards the camera", ticks)

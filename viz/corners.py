@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
 from ..detection import Observations
-from .extent import spread
+from .extent import evenly_picked
 from .layout import FONT_SIZE, FULL_WIDTH, Layout, Panel, label
 from .text import make_literal, shortened
 from .thumbnails import Picture, thumbnail
@@ -65,13 +65,13 @@ def plot_corners(observations: Observations, *, ax: Axes | None = None) -> Figur
     if not found:
         raise ValueError("plot_corners needs a view with corners, and these observations have none.")
     size = observations.image_size
-    pictures = {i: thumbnail(observations.views[i], size) for i in spread(found, MOST_ON_SHEET)}
+    pictures = {i: thumbnail(observations.views[i], size) for i in evenly_picked(found, MOST_ON_SHEET)}
     return plot_sheet(observations, pictures, ax)
 
 
 def plot_sheet(observations: Observations, pictures: Mapping[int, Picture], ax: Axes | None = None) -> Figure:
     """The sheet from thumbnails that are already made, by index of their view."""
-    shown = spread([i for i in sorted(pictures) if len(observations.views[i].pixels)], MOST_ON_SHEET)
+    shown = evenly_picked([i for i in sorted(pictures) if len(observations.views[i].pixels)], MOST_ON_SHEET)
     aspect = observations.image_size[1] / observations.image_size[0]
     columns = _columns(len(shown), is_portrait=aspect > 1)
     pitch = (_SHEET_PIXELS + _GAP) // columns

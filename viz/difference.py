@@ -17,12 +17,16 @@ from ..distortion.difference import difference, pixel_grid
 from .curves import formula_of
 from .extent import outline, within
 from .image_plane import draw_arrows, draw_outline, image_axes, shade_sizes
-from .layout import Layout, Panel, image_panel, label
+from .layout import LEAST_RANGE_PX, Layout, Panel, image_panel, label
 from .palette import BLUE, ORANGE
 from .text import shortened
 
 _COLUMNS = 61
 _ARROWS = 15
+# Fewer pixels with corners would not fix a rotation.
+_FEWEST_COVERED = 3
+# Extrapolation may run away, so the side panel spans at most this many times what corners support.
+_ROOM = 3
 
 
 class Shifts(NamedTuple):
@@ -98,7 +102,7 @@ def plot_field(camera: Camera, observations: Observations | None) -> Figure:
 
 def _grid(camera: Camera, observations: Observations | None) -> tuple[Array, NDArray[np.bool_]]:
     pixels, hull = pixel_grid(camera.image_size, _COLUMNS), outline(observations)
-    if len(hull) and (covered := within(hull, pixels)).sum() >= 3:
+    if len(hull) and (covered := within(hull, pixels)).sum() >= _FEWEST_COVERED:
         return pixels, covered
     return pixels, np.ones(pixels.shape[:2], bool)
 
@@ -123,6 +127,7 @@ def _draw_by_radius(ax: Axes, shifts: Shifts, camera: Camera) -> list[Artist]:
         dots += ax.plot(radii[part], sizes[part], "o", color=colour, ms=2, mew=0, rasterized=True, label=name)
     inside = np.nan_to_num(sizes[shifts.covered]).max()
     ax.set_xlim(left=0)
-    ax.set_ylim(0, 1.05 * max(min(np.nan_to_num(sizes).max(), 3 * inside), 1e-3))
+    highest = min(np.nan_to_num(sizes).max(), _ROOM * inside)
+    ax.set_ylim(0, 1.05 * max(highest, LEAST_RANGE_PX))
     label(ax, "After the best rotation", "distance from the principal point (px)", "distance (px)", grid=True)
     return [] if shifts.covered.all() else dots

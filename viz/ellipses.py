@@ -14,14 +14,12 @@ from ..distortion.arrays import Array
 from ..distortion.profile import distorted_coordinates
 from .curves import formula_of
 from .extent import frame, joined, within
-from .layout import Layout, Panel, label, show_at_least
+from .layout import LEAST_RANGE_PX, Layout, Panel, label, show_at_least
 from .palette import BLUE, GREY, INK, SERIES, WASH
-from .radii import choose_radii, own_radius
+from .radii import SHORT_OF_A_FOLD, choose_radii, own_radius
 from .text import shortened
 
 _RINGS = 4
-# The radius shown may end at a fold, where the outermost ring would have no image.
-_SHORT_OF_A_FOLD = 0.999
 _DIRECTIONS = np.linspace(0, 360, 181)
 _ROUND_WITHIN_PX = 1e-4
 
@@ -48,7 +46,7 @@ def plot_ellipses(
         >>> figure.savefig("ellipses.png")
     """
     extent = choose_radii([formula_of(camera)], observations)
-    reach = _SHORT_OF_A_FOLD * (extent.covered or extent.shown)
+    reach = SHORT_OF_A_FOLD * (extent.covered or extent.shown)
     digit = 10 ** np.floor(np.log10(reach / _RINGS) - 1)
     # Rounded down to two digits, for the labels.
     spacing = reach / _RINGS // digit * digit
@@ -91,7 +89,7 @@ def _draw_departures(ax: Axes, rings: Array, departures: Array, in_image: NDArra
         ax.plot(_DIRECTIONS, departures[index], ":", color=colour, linewidth=1)
         seen = np.where(in_image[index], departures[index], np.nan)
         lines += ax.plot(_DIRECTIONS, seen, color=colour, label=f"r = {rings[index]:g}")
-    show_at_least(ax, 0, 1e-3)
+    show_at_least(ax, 0, LEAST_RANGE_PX)
     ax.set(xlim=(0, 360), xticks=range(0, 361, 90))
     title = "Departure from round (dotted off the image)"
     label(ax, title, "direction, from +x towards +y (degrees)", "radius − its mean (px)", grid=True)

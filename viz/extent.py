@@ -11,6 +11,7 @@ from matplotlib.path import Path
 from numpy.typing import NDArray
 
 from ..detection import Observations
+from ..detection.support.sampling import spread
 from ..distortion.arrays import Array
 
 Item = TypeVar("Item")
@@ -26,8 +27,13 @@ def outline(observations: Observations | None) -> Array:
     pixels = all_pixels(observations)
     if not len(pixels):
         return pixels
-    hull = cv2.convexHull(pixels.astype(np.float32), returnPoints=False).ravel()
+    hull = outermost(pixels)
     return np.asarray(pixels[[*hull, hull[0]]])
+
+
+def outermost(pixels: Array) -> NDArray[np.intp]:
+    """The indices of those on the convex hull, in its order."""
+    return cv2.convexHull(pixels.astype(np.float32), returnPoints=False).ravel().astype(np.intp)
 
 
 def within(polygon: Array, pixels: Array) -> NDArray[np.bool_]:
@@ -44,10 +50,8 @@ def joined(lines: Array) -> Array:
     return np.pad(lines, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(-1, 2)
 
 
-def spread(items: Sequence[Item], most: int) -> list[Item]:
-    """At most `most` of the items, evenly picked."""
-    count = min(len(items), most)
-    return [items[i] for i in np.linspace(0, len(items) - 1, count).round().astype(int)]
+def evenly_picked(items: Sequence[Item], most: int) -> list[Item]:
+    return [items[index] for index in spread(len(items), most)]
 
 
 def thinned(points: Array, most: int) -> Array:

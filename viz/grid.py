@@ -14,14 +14,13 @@ from .curves import formula_of
 from .image_plane import image_axes
 from .layout import Layout, image_panel
 from .palette import BLUE, GREY, VERMILION
-from .radii import widest_angles
+from .radii import SHORT_OF_A_FOLD, widest_angles
 
 _CELLS = 12
 # A flat grid never reaches 90°. Past the first angle its lines merge, and past the second a figure in per
 # cent says more about the tangent than about the lens.
 _WIDEST_DRAWN, _WIDEST_MEASURED = np.radians([78, 65])
 _MOST_LINES, _POINTS_A_LINE = 40, 81
-_SHORT_OF_A_FOLD = 0.999
 # Less than this many per cent rounds to nothing.
 _NO_DISTORTION = 0.005
 
@@ -29,7 +28,7 @@ _NO_DISTORTION = 0.005
 def plot_grid(camera: Camera, observations: Observations | None = None) -> Figure:
     """The figure in the title holds as far out as corners were seen. The field is left out."""
     camera, size = formula_of(camera), camera.image_size
-    valid = _SHORT_OF_A_FOLD * camera.max_angle
+    valid = SHORT_OF_A_FOLD * camera.max_angle
     in_image, seen = (min(angle, valid) for angle in widest_angles(camera, observations))
     rays = _grid_rays(max(size) / _CELLS / camera.fx, np.tan(min(in_image, _WIDEST_DRAWN)))
     measured = min(seen, _WIDEST_MEASURED)

@@ -8,21 +8,23 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import FixedFormatter, FixedLocator, MaxNLocator
+from matplotlib.ticker import FixedFormatter, FixedLocator
 from matplotlib.transforms import ScaledTranslation
 
 from ..detection import Observations
 from ..distortion.arrays import Array
 from .extent import outline
-from .layout import FONT_SIZE, label, tick_label
+from .layout import FONT_SIZE, label, round_ticks, tick_label
 from .palette import INK, PALE, RAMP
 from .text import make_literal
 
 _LEVELS = np.outer(10.0 ** np.arange(-3, 4), [1, 2, 5]).ravel()
 _MOST_BANDS = 9
 _DIGIT_INCHES = 0.068
-# Arrows are scaled by this percentile of their lengths, so that a few long ones do not shrink the rest.
-_TYPICAL_PERCENTILE = 90
+TYPICAL_PERCENTILE = 90
+"""Arrows are scaled by this percentile of their lengths, so that a few long ones do not shrink the rest."""
+# The bands span these percentiles, which leaves out the spikes at a fold or a zero.
+_SHADED_PERCENTILES = 5, 98
 # Shorter shifts are rounding errors, whose directions would mislead.
 _NO_SHIFT_PX = 1e-4
 
@@ -32,7 +34,7 @@ def image_axes(ax: Axes, image_size: tuple[int, int], title: str) -> None:
     width, height = image_size
     ax.set(xlim=(-0.5, width - 0.5), ylim=(height - 0.5, -0.5), aspect="equal")
     for axis, side in ((ax.xaxis, width), (ax.yaxis, height)):
-        axis.set_major_locator(MaxNLocator(max(1, round(5 * side / max(image_size))), steps=[1, 2, 5, 10]))
+        axis.set_major_locator(round_ticks(max(1, round(5 * side / max(image_size)))))
     label(ax, title, "u (px)", "v (px)")
 
 
@@ -66,7 +68,7 @@ def shade_sizes(ax: Axes, sizes: Array, image_size: tuple[int, int], title: str)
     """
     known = np.isfinite(sizes)
     if known.any():
-        low, high = np.searchsorted(_LEVELS, np.percentile(sizes[known], [5, 98]))
+        low, high = np.searchsorted(_LEVELS, np.percentile(sizes[known], _SHADED_PERCENTILES))
         last = int(np.clip(high, 2, len(_LEVELS) - 1))
         first = int(np.clip(low - 1, 0, last - 2))
         # Where the range is too wide, the detail is kept for the small values, where the camera is used.
@@ -97,7 +99,7 @@ def draw_arrows(
     """Arrows enlarged by a round factor, so that most are shorter than `spacing`."""
     lengths = np.linalg.norm(shifts, axis=-1)
     known = np.isfinite(lengths)
-    typical = np.percentile(lengths[known], _TYPICAL_PERCENTILE) if known.any() else 0.0
+    typical = np.percentile(lengths[known], TYPICAL_PERCENTILE) if known.any() else 0.0
     if typical <= least:
         return []
     factor = round_factor(spacing / typical)

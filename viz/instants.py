@@ -10,11 +10,10 @@ from matplotlib.artist import Artist
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from ..distortion.arrays import Array
-from .layout import FONT_SIZE, Layout, Panel, label, show_message
+from .layout import FONT_SIZE, LEAST_RANGE_PX, Layout, Panel, label, round_ticks, show_message
 from .palette import BLUE, PALE, SKY, VERMILION
 from .text import make_literal, shortened
 
@@ -59,13 +58,13 @@ def plot_instants(cameras: Sequence[str], parts: NDArray[np.intp], disagreements
     colours = np.where((parts == Part.DISAGREES).any(axis=0), VERMILION, BLUE)
     thickness = float(np.clip(190 / count, 0.5, 12))
     side.vlines(numbers[known], 0, disagreements[known], colors=list(colours[known]), linewidth=thickness)
-    side.set_ylim(0, 1.1 * max(disagreements[known].max(initial=0), 1e-3))
+    side.set_ylim(0, 1.1 * max(disagreements[known].max(initial=0), LEAST_RANGE_PX))
     if not known.any():
         show_message(side, "No instant is shared")
     label(side, "Disagreement between the cameras", "instant", "RMS (px)")
     for ax in (main, side):
         ax.set_xlim(0.5, count + 0.5)
-        ax.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
+        ax.xaxis.set_major_locator(round_ticks(7, integer=True))
     legend: list[Artist] = [
         Patch(color=_COLOURS[part], label=_WORDS[part]) for part in np.unique(parts) if part != Part.NO_PHOTO
     ]

@@ -20,8 +20,14 @@ from .text import make_literal
 # A panel of half the full width fills a phone's screen, where a point is then about a pixel.
 FONT_SIZE = 10
 FULL_WIDTH = 10.0
+LEAST_RANGE_PX = 1e-3
+"""An axis of errors spans at least this, or it would enlarge rounding errors."""
 _DPI = 130
 _LEFT, _RIGHT, _ABOVE, _BELOW, _LEGEND_LINE = 0.8, 0.2, 0.42, 0.55, 0.21
+# A legend's entry takes about this much for its mark and for each letter.
+_LEGEND_MARK, _LEGEND_LETTER = 0.42, 0.07
+# From a panel's edge to its labels, past those of the ticks.
+_TO_X_LABEL, _TO_Y_LABEL = 0.27, 0.58
 
 
 class Panel(NamedTuple):
@@ -109,9 +115,10 @@ class Layout:
     def _arrange(self, labels: list[str]) -> int:
         """Size the figure and place its panels, with room for these labels. Returns the legend's columns."""
         width = max(left + panel.width + panel.right for left, _, panel in self._places)
-        widths, room = [0.42 + 0.07 * len(text) for text in labels], min(width, FULL_WIDTH / 2)
+        widths = [_LEGEND_MARK + _LEGEND_LETTER * len(text) for text in labels]
+        room = min(width, FULL_WIDTH / 2)
         columns = len(labels) if sum(widths) < room else max(1, int(room / max(widths)))
-        height = self._height + (0.1 + _LEGEND_LINE * -(-len(labels) // columns) if labels else 0)
+        height = self._height + (0.1 + _LEGEND_LINE * math.ceil(len(labels) / columns) if labels else 0)
         self.figure.set_size_inches(width, height)
         for ax, (left, top, panel) in zip([self.main, *self.sides], self._places, strict=True):
             bottom = height - top - panel.height
@@ -129,21 +136,25 @@ class Layout:
             cells = [Box(left, top, right, bottom) for top, bottom in rows for left, right in columns]
             tiles = [Box(0, 0, width / 2, _ABOVE), *cells[:pieces]]
         margin = (width - FULL_WIDTH / 2) / 2
-        return tiles + [Box(margin, self._height, width - margin, height)] * bool(
-            height > self._height + 1e-6
-        )
+        has_legend = height > self._height + 1e-6
+        return [*tiles, Box(margin, self._height, width - margin, height)] if has_legend else tiles
 
     def _add_axes(self, panel: Panel) -> Axes:
         ax = self.figure.add_axes((0, 0, 1, 1), anchor="NW", axisbelow=True)
         ax.tick_params(labelsize=FONT_SIZE - 1, length=3, color=GREY)
         ax.spines[:].set_color(GREY)
         inches = self.figure.dpi_scale_trans
-        ax.xaxis.set_label_coords(0.5, 0, ax.transAxes + ScaledTranslation(0, -0.27, inches))
-        ax.yaxis.set_label_coords(0, 0.5, ax.transAxes + ScaledTranslation(-0.58, 0, inches))
+        ax.xaxis.set_label_coords(0.5, 0, ax.transAxes + ScaledTranslation(0, -_TO_X_LABEL, inches))
+        ax.yaxis.set_label_coords(0, 0.5, ax.transAxes + ScaledTranslation(-_TO_Y_LABEL, 0, inches))
         for axis, length in ((ax.xaxis, panel.width), (ax.yaxis, panel.height)):
-            axis.set_major_locator(MaxNLocator(int(np.clip(2 * length, 3, 6)), steps=[1, 2, 5, 10]))
+            axis.set_major_locator(round_ticks(int(np.clip(2 * length, 3, 6))))
             axis.set_major_formatter(FuncFormatter(lambda value, _: tick_label(value)))
         return ax
+
+
+def round_ticks(most: int, *, integer: bool = False, symmetric: bool = False) -> MaxNLocator:
+    """At steps of 1, 2 or 5 times a power of ten."""
+    return MaxNLocator(most, steps=[1, 2, 5, 10], integer=integer, symmetric=symmetric)
 
 
 def tick_label(value: float) -> str:

@@ -12,6 +12,9 @@ from .layout import FONT_SIZE, Layout, Panel, label
 from .palette import BLUE, INK, VERMILION
 from .text import shortened
 
+# Names of more letters than this in all get smaller type.
+_CROWDED = 60
+
 
 def plot_objectives(
     radial: Mapping[str, float], geometric: Mapping[str, float], *, ax: Axes | None = None
@@ -51,7 +54,7 @@ def plot_objectives(
     for side in layout.sides:
         side.bar(places, 100 * (one - two) / np.maximum(one, 1e-300), color=BLUE, width=0.6)
         label(side, "What the second axis gains", "function", "fall in J (% of radial)", grid=True)
-    crowded = len(names) * max(map(len, names)) > 60
+    crowded = len(names) * max(map(len, names)) > _CROWDED
     for panel in [layout.main, *layout.sides]:
         panel.set_xticks(places, [shortened(name, 8) for name in names], size=FONT_SIZE - 1 - 2 * crowded)
         panel.set_xlim(-0.6, len(names) - 0.4)

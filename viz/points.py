@@ -15,13 +15,14 @@ from numpy.typing import NDArray
 from ..detection import Observations
 from ..distortion import Camera
 from ..distortion.arrays import Array
-from .extent import frame, spread
-from .layout import FONT_SIZE, Layout, Panel, label, show_at_least, show_message
+from .extent import evenly_picked, frame
+from .layout import FONT_SIZE, LEAST_RANGE_PX, Layout, Panel, label, show_at_least, show_message
 from .palette import BLUE, GREY, INK, VERMILION
 from .straightness import about_chord, most_bent_lines
 from .text import shortened
 
 _REGION = Panel(1.55, 2.9, right=0.15)
+_LETTERS = "AB"
 _VIEWS_TRIED = 60
 # Rays near 90° land very far out in a pinhole image. Past this share of the image's size none is drawn.
 _MARGIN = 0.35
@@ -29,6 +30,8 @@ _MARGIN = 0.35
 _CROWDED = 200
 # The second enlarged region lies at least this share of the way across the board, to show another part.
 _FAR_APART = 0.6
+# A gap that spans more than this share of the overview needs no enlarging.
+_PLAIN_TO_SEE = 0.1
 
 
 def plot_points(
@@ -90,13 +93,12 @@ def plot_points(
             side.set_axis_off()
         return layout.finish()
     lines = most_bent_lines(chosen.board_points[is_drawn], pairs[:, 0]) if other is None else []
-    if len(lines) == len("AB"):
-        for letter, side, line in zip("AB", layout.sides, lines, strict=False):
+    if len(lines) == len(_LETTERS):
+        for letter, side, line in zip(_LETTERS, layout.sides, lines, strict=False):
             _enlarge_bend(layout.main, side, letter, pairs[line])
         return layout.finish(legend)
-    # A gap that spans much of the overview needs no enlarging.
-    regions = _regions(pairs, 0.1 * max(layout.main.dataLim.size))
-    for letter, side, index in zip("AB", layout.sides, regions, strict=False):
+    regions = _regions(pairs, _PLAIN_TO_SEE * max(layout.main.dataLim.size))
+    for letter, side, index in zip(_LETTERS, layout.sides, regions, strict=False):
         _enlarge(layout.main, side, letter, pairs, index, names)
     return layout.finish(legend)
 
@@ -119,7 +121,9 @@ def _gaps(pairs: Array) -> Array:
 
 
 def _telling_view(camera: Camera, observations: Observations, other: Camera | None) -> int:
-    tried = spread([index for index, view in enumerate(observations.views) if len(view.pixels)], _VIEWS_TRIED)
+    tried = evenly_picked(
+        [index for index, view in enumerate(observations.views) if len(view.pixels)], _VIEWS_TRIED
+    )
     if not tried:
         raise ValueError("plot_points needs a view with corners, and these observations have none.")
     boards = [observations.views[index].pixels for index in tried]
@@ -158,15 +162,23 @@ def _enlarge_bend(overview: Axes, ax: Axes, letter: str, line: Array) -> None:
     ax.plot(*before.T, "o-", color=BLUE, markersize=4, fillstyle="none", linewidth=1)
     ax.plot(*after.T, "+-", color=VERMILION, markersize=5, linewidth=1)
     show_at_least(ax, 0, 0.01)
-    bends = (
-        f"{float(f'{np.ptp(own[:, 1]):.2g}'):g}" if np.ptp(own[:, 1]) > 1e-3 else "0"
-        for own in (before, after)
+    label(
+        ax,
+        f"{letter}: {_bend(before)} → {_bend(after)} px",
+        "along the line (px)",
+        "off straight (px)",
+        grid=True,
     )
-    label(ax, f"{letter}: {' → '.join(bends)} px", "along the line (px)", "off straight (px)", grid=True)
     overview.plot(*line[:, 0].T, color=INK, linewidth=1, zorder=1)
     u, v = line[len(line) // 2 - 1 : len(line) // 2 + 1, 0].mean(axis=0)
     box = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
     overview.text(u, v, letter, ha="center", va="center", size=FONT_SIZE, weight="bold", bbox=box)
+
+
+def _bend(about_its_chord: Array) -> str:
+    """To two digits, without an exponent."""
+    pixels = np.ptp(about_its_chord[:, 1])
+    return f"{float(f'{pixels:.2g}'):g}" if pixels > LEAST_RANGE_PX else "0"
 
 
 def _enlarge(overview: Axes, ax: Axes, letter: str, pairs: Array, index: int, names: Sequence[str]) -> None:

@@ -14,11 +14,11 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
 
 from ..detection import View
 from ..distortion.arrays import Array
-from .layout import FONT_SIZE, Layout, Panel, label, tick_label
+from .extent import outermost
+from .layout import FONT_SIZE, Layout, Panel, label, round_ticks, tick_label
 from .palette import BLUE, GREY, INK, PALE, SERIES
 from .text import make_literal, shortened
 
@@ -45,8 +45,7 @@ _LONGEST_NAME, _MOST_NAMED = 14, 4
 
 def board_outline(view: View, rotation: Sequence[float], translation: Sequence[float]) -> Array:
     """(n, 3): the outermost of a view's corners, in the camera's frame."""
-    hull = cv2.convexHull(view.pixels.astype(np.float32), returnPoints=False).ravel()
-    return placed(view.board_points[hull.astype(np.intp)], rotation, translation)
+    return placed(view.board_points[outermost(view.pixels)], rotation, translation)
 
 
 def placed(points: Array, rotation: Sequence[float], translation: Sequence[float]) -> Array:
@@ -82,7 +81,7 @@ def plot_poses(cameras: Mapping[str, Array], boards: Sequence[Array], total: int
 
 def _draw_floor(ax: Axes, points: Array, extent: float) -> float:
     """A grid below everything. Returns the side of its squares."""
-    step = float(np.diff(np.array(MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(0, extent)))[0])
+    step = float(np.diff(np.array(round_ticks(8).tick_values(0, extent)))[0])
     low, high = np.floor(points.min(axis=0) / step), np.ceil(points.max(axis=0) / step)
     xs, zs = (step * np.arange(low[axis], high[axis] + 1) for axis in (0, 2))
     y = points[:, 1].max()

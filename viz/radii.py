@@ -20,6 +20,8 @@ _WIDEST_UNASKED = np.radians(72)
 _PAST_THE_CORNERS = 1.6
 # A camera that is valid up to this share of its projection's reach ends there, not at a fold.
 _WHOLE_REACH = 0.999
+SHORT_OF_A_FOLD = 0.999
+"""Curves end at this share of the way to a fold, where they would have no image."""
 
 
 class Radii(NamedTuple):

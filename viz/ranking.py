@@ -16,6 +16,8 @@ from .text import make_literal, shortened
 _MOST_ROWS = 48
 # So many, as `auto` tries, get a figure that is narrow enough for a phone.
 _FEW_ROWS = 24
+# Errors that differ by more than this factor get a logarithmic axis.
+_WIDE_RANGE = 4
 
 
 def plot_ranking(
@@ -58,7 +60,7 @@ def plot_ranking(
         text.set(ha="right", va="center", size=FONT_SIZE - 1)
         make_literal(text)
     main.set_ylim(max(len(names), 1) - 0.4, -0.6)
-    if scored.any() and errors[scored].max() > 4 * errors[scored].min() > 0:
+    if scored.any() and errors[scored].max() > _WIDE_RANGE * errors[scored].min() > 0:
         main.set_xscale("log")
         decades = np.log10(errors[scored].max() / errors[scored].min())
         main.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if decades < panel.width / 2 + 0.5 else (1,)))

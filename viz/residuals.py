@@ -8,7 +8,6 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from ..detection import Observations
@@ -16,11 +15,13 @@ from ..distortion.arrays import Array
 from .cells import cell_edges, cell_sums
 from .extent import thinned
 from .image_plane import colour_bar, draw_arrows, image_axes
-from .layout import Layout, Panel, image_panel, label, show_message
+from .layout import LEAST_RANGE_PX, Layout, Panel, image_panel, label, round_ticks, show_message
 from .palette import BLUE, INK, RAMP, VERMILION
 
 _CELLS = 14
 _MOST_DOTS = 10_000
+# The colours reach this percentile of the cells, so that one poor cell does not pale the rest.
+_DARKEST_PERCENTILE = 97
 
 
 def plot_residuals(
@@ -92,7 +93,8 @@ def _draw_map(ax: Axes, image_size: tuple[int, int], pixels: Array, errors: Arra
     counts = cell_sums(pixels, edges)
     counts[counts == 0] = np.nan
     rms = np.sqrt(cell_sums(pixels, edges, (errors**2).sum(axis=1)) / counts)
-    ticks = np.array(MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(0, max(np.nanpercentile(rms, 97), 1e-3)))
+    darkest = max(np.nanpercentile(rms, _DARKEST_PERCENTILE), LEAST_RANGE_PX)
+    ticks = np.array(round_ticks(5).tick_values(0, darkest))
     mesh = ax.pcolormesh(*edges, rms, cmap=RAMP, vmin=0, vmax=ticks[-1])
     colour_bar(ax, image_size, mesh, "RMS (px)", {tick: tick for tick in ticks})
     means = np.stack([cell_sums(pixels, edges, part) / counts for part in errors.T], axis=-1)
@@ -104,7 +106,7 @@ def _draw_cloud(ax: Axes, errors: Array) -> None:
     dots = thinned(errors, _MOST_DOTS)
     opacity = float(np.clip(25 / np.sqrt(len(dots) + 1), 0.2, 0.8))
     ax.plot(*dots.T, "o", color=BLUE, markersize=2, markeredgewidth=0, alpha=opacity, rasterized=True)
-    reach = max(np.abs(errors).max(initial=0), 1e-3)
+    reach = max(np.abs(errors).max(initial=0), LEAST_RANGE_PX)
     ax.update_datalim([(-reach, -reach), (reach, reach)])
     ax.set_aspect("equal", adjustable="datalim")
     ax.yaxis.set_inverted(True)
@@ -124,7 +126,7 @@ def _draw_views(ax: Axes, errors: Sequence[Array], overall: float) -> list[Artis
     if not used.all():
         unused = numbers[~used]
         marks += ax.plot(unused, 0 * unused, "^", color=VERMILION, ms=5, clip_on=False, label="view not used")
-    ax.set(xlim=(0.3, len(errors) + 0.7), ylim=(0, 1.1 * max(rms[used].max(initial=0), 1e-3)))
-    ax.xaxis.set_major_locator(MaxNLocator(14, integer=True, steps=[1, 2, 5, 10]))
+    ax.set(xlim=(0.3, len(errors) + 0.7), ylim=(0, 1.1 * max(rms[used].max(initial=0), LEAST_RANGE_PX)))
+    ax.xaxis.set_major_locator(round_ticks(14, integer=True))
     label(ax, "Each view", "view, in the order of the input", "RMS (px)")
     return marks

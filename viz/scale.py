@@ -16,7 +16,7 @@ from ..detection import Observations
 from ..distortion import Camera
 from ..distortion.arrays import Array
 from .curves import formula_of, is_symmetric, knot_radii, scales
-from .layout import Layout, Panel, label, show_at_least
+from .layout import LEAST_RANGE_PX, Layout, Panel, label, show_at_least
 from .palette import BLUE, GREY, INK, SERIES, VERMILION, WASH
 from .radii import angle_at, choose_radii
 from .scale_band import draw_band, enlarge_band, half_widths
@@ -27,8 +27,8 @@ _STYLES = ("-", "--")
 _PINHOLE_END = 1.5
 # The last knot lies at the outermost corner, which may be a little past the range shown.
 _KNOT_SLACK = 1.02
-# The side panel spans at most this many times the largest gap that corners support, and at least this much.
-_GAP_ROOM, _LEAST_GAP_PX = 3, 1e-3
+# The side panel spans at most this many times the largest gap that corners support.
+_GAP_ROOM = 3
 
 
 def plot_scale(
@@ -155,7 +155,7 @@ def _draw_own_pixels(ax: Axes, camera: Camera, r: Array, curve: Array, r_label: 
     else:
         ax.plot(r, reach * (curve[0] - curve[1]), color=INK)
         label(ax, "Difference between the axes", r_label, "radius along x − along y (px)", grid=True)
-    show_at_least(ax, 0, _LEAST_GAP_PX)
+    show_at_least(ax, 0, LEAST_RANGE_PX)
 
 
 def _draw_pixels_from_first(
@@ -170,9 +170,9 @@ def _draw_pixels_from_first(
             ax.plot(r, values, style, color=colour)
     # Extrapolation may run away, and must not flatten the part that the data supports.
     supported = np.nan_to_num(np.abs(gaps[..., r <= covered])).max()
-    bound = _GAP_ROOM * max(supported, _LEAST_GAP_PX)
+    bound = _GAP_ROOM * max(supported, LEAST_RANGE_PX)
     ax.set_ylim(*np.clip(ax.get_ylim(), -bound, bound))
-    show_at_least(ax, 0, _LEAST_GAP_PX)
+    show_at_least(ax, 0, LEAST_RANGE_PX)
 
 
 def _mark_range(ax: Axes, end: float, covered: float | None, *, folds: bool, on_angle: bool) -> list[Artist]:

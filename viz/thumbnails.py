@@ -18,8 +18,12 @@ Picture = NDArray[np.uint8]
 
 SIDE = 320
 BLANK = 244
-# Dots show poorly on full white, so photos are brought to this level.
-_WHITE = 185
+# Dots show poorly on full white, so photos are brought between these levels.
+_WHITE, _BLACK = 185, 12
+# This percentile of a photo counts as its white, but no level under the second, or noise would show.
+_BRIGHT_PERCENTILE, _DARKEST_WHITE = 99, 64
+# A photo whose shape is off by more than this share is not the one that was measured.
+_OTHER_SHAPE = 0.03
 # OpenCV takes fractions of a pixel as this many binary digits.
 _SHIFT = 4
 # Outside every picture, and within OpenCV's integers.
@@ -39,9 +43,10 @@ def rescaled(pixels: Array, image_size: tuple[int, int], size: tuple[int, int]) 
 def photo_of(view: View, image_size: tuple[int, int], side: int) -> Picture | None:
     """The view's photo with `side` pixels along its longer side; None if it is gone or has another shape."""
     photo, size = preview(view, side), scaled_size(image_size, side)
-    if photo is None or abs(np.log(photo.shape[1] * size[1] / (photo.shape[0] * size[0]))) > 0.03:
+    if photo is None:
         return None
-    return np.asarray(cv2.resize(photo, size))
+    stretch = (photo.shape[1] / photo.shape[0]) / (size[0] / size[1])
+    return np.asarray(cv2.resize(photo, size)) if abs(np.log(stretch)) <= _OTHER_SHAPE else None
 
 
 def thumbnail(
@@ -55,8 +60,8 @@ def thumbnail(
     picture = np.full((height, width, 3), BLANK, np.uint8) if photo is None else photo
     if len(view.pixels):
         if photo is not None:
-            gain = _WHITE / max(np.percentile(photo[::4, ::4], 99), 64)
-            picture = np.asarray(cv2.convertScaleAbs(photo, alpha=gain, beta=12))
+            gain = _WHITE / max(np.percentile(photo[::4, ::4], _BRIGHT_PERCENTILE), _DARKEST_WHITE)
+            picture = np.asarray(cv2.convertScaleAbs(photo, alpha=gain, beta=_BLACK))
         points = rescaled(view.pixels, image_size, (width, height))
         _draw_corners(picture, points, outliers, BLUE if photo is None else YELLOW)
     return picture

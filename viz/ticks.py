@@ -1,4 +1,4 @@
-"""A quicker way to draw the axes. matplotlib spends a third of a small figure's time on making ticks."""
+"""A quicker way to draw the axes. matplotlib would make several artists for each tick."""
 
 from __future__ import annotations
 

@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 
 from ..distortion.arrays import Array
 from .extent import joined, thinned
-from .image_plane import round_factor
-from .layout import FONT_SIZE, FULL_WIDTH, Layout, Panel, label
+from .image_plane import TYPICAL_PERCENTILE, round_factor
+from .layout import FONT_SIZE, FULL_WIDTH, LEAST_RANGE_PX, Layout, Panel, label
 from .palette import BLUE, INK, VERMILION
 from .text import make_literal, shortened
 
@@ -41,7 +41,7 @@ def plot_views(views: Sequence[FittedView]) -> Figure:
     shown = sorted(sorted(views, key=lambda view: -view.rms)[:MOST_VIEWS], key=lambda view: view.number)
     rows = math.ceil(len(shown) / _COLUMNS)
     lengths = np.nan_to_num(np.linalg.norm(np.concatenate([view.residuals for view in shown]), axis=1))
-    typical = max(np.percentile(lengths, 90), 1e-3)
+    typical = max(np.percentile(lengths, TYPICAL_PERCENTILE), LEAST_RANGE_PX)
     # The legend's line is as long as a round number of pixels.
     key = round_factor(2 * typical)
     inches_a_pixel = _TYPICAL_LINE / typical

@@ -11,7 +11,7 @@ import numpy as np
 from ...detection import View
 from ...distortion.arrays import Array
 from ...viz.board_shape import plot_board_shape
-from ...viz.extent import spread
+from ...viz.extent import evenly_picked
 from ...viz.poses import MOST_BOARDS, board_outline, plot_poses
 from ..result import Calibration
 from ..rig.record import NO_UNIT
@@ -36,7 +36,7 @@ def poses_job(cameras: Mapping[str, Array], boards: Sequence[tuple[str, Posed]],
     """`cameras` gives each one's reference_from_camera, and each board names the camera that saw it."""
     outlines = [
         board_outline(*posed) @ cameras[name][:3, :3].T + cameras[name][:3, 3]
-        for name, posed in spread(boards, MOST_BOARDS)
+        for name, posed in evenly_picked(boards, MOST_BOARDS)
     ]
     return partial(plot_poses, cameras, outlines, len(boards), unit or NO_UNIT)
 

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from ... import viz
 from ...distortion import Camera, ModelError
 from ...distortion.models.registry import canonical_name
-from ...viz.extent import spread
+from ...viz.extent import evenly_picked
 from ..comparison_result import Comparison, Row
 
 _MOST_PIECEWISE = 3
@@ -64,5 +64,5 @@ def _piecewise_family(rows: list[Row], function: str) -> list[Camera]:
         match = re.fullmatch(rf"geometric:{function}(?:x(\d+))?", canonical_name(row.model))
         if match and row.camera:
             by_segments.setdefault(int(match[1] or 1), row.camera)
-    several = spread(sorted(count for count in by_segments if count > 1), _MOST_PIECEWISE)
+    several = evenly_picked(sorted(count for count in by_segments if count > 1), _MOST_PIECEWISE)
     return [by_segments[count] for count in (1, *several) if count in by_segments] if several else []

@@ -9,7 +9,7 @@ from ...detection import Observations
 from ...detection.support.parallel import run_all
 from ...viz.curves import formula_of
 from ...viz.encoding import Tile
-from ...viz.extent import spread
+from ...viz.extent import evenly_picked
 from ...viz.radii import choose_radii
 from ...viz.report.before_after import before_and_after
 from ...viz.report.content import BeforeAfter, OpenCVCode, Photo, Report, TriedModel
@@ -38,8 +38,8 @@ def make_thumbnails(calibration: Calibration, most: int = MOST_THUMBNAILS) -> di
     if fits:
         left_out = [i for i in drawable if not fits[i].used]
         worst_first = sorted((i for i in drawable if fits[i].used), key=lambda i: -(fits[i].rms or 0))
-        notable = {*spread(left_out, most // 3), *worst_first[: most // 3]}
-    others = spread([i for i in drawable if i not in notable], most - len(notable))
+        notable = {*evenly_picked(left_out, most // 3), *worst_first[: most // 3]}
+    others = evenly_picked([i for i in drawable if i not in notable], most - len(notable))
     chosen = sorted([*notable, *others])
 
     def draw(index: int) -> Picture:

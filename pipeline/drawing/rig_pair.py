@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from ...distortion import ModelError
 from ...distortion.arrays import Array
 from ...distortion.maps.rectification import Rectification
-from ...viz.extent import spread
+from ...viz.extent import evenly_picked
 from ...viz.poses import placed
 from ...viz.report.rectified import rectified_pair
 from ...viz.report.rig_content import RectifiedPair
@@ -55,7 +55,7 @@ def shown_pair(rig: RigCalibration, rectification: Rectification) -> RectifiedPa
     ]
     found = [
         (name, [view for view, _, _ in both], corners)
-        for name, both in spread(shared, _INSTANTS_TRIED)
+        for name, both in evenly_picked(shared, _INSTANTS_TRIED)
         if (corners := _rectified_corners(rig, rectification, both)).size
     ]
     if not found:

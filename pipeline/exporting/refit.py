@@ -63,6 +63,19 @@ class _Measured(NamedTuple):
     error: RefitError
 
 
+class _Goal(NamedTuple):
+    """The camera to follow. Fits use the `coarse` samples of it, and are measured on the `fine` ones."""
+
+    camera: Camera
+    coarse: Samples
+    fine: Samples
+    with_skew: Collection[str]
+    """The models that may have skew."""
+
+    def turned(self, turn: Array) -> _Goal:
+        return self._replace(coarse=self.coarse.turned(turn), fine=self.fine.turned(turn))
+
+
 def refit_for(
     calibration: Calibration, writer: LensWriter, wanted: str | None, *, may_turn: bool = False
 ) -> Refit:
@@ -111,8 +124,8 @@ def closest_camera(
     if exact := exact_camera(camera, models, with_skew):
         return Refit(exact)
     hull = covered_hull(calibration)
-    coarse = sample_image(camera, hull, _TO_FIT)
     fine = sample_image(camera, hull, _TO_MEASURE)
+    goal = _Goal(camera, sample_image(camera, hull, _TO_FIT), fine, with_skew)
     # A pinhole that leaves out part of the covered area cannot beat a model on the angle.
     on_angle = [model for model in models if find_model(model).on_angle]
     pinholes = [model for model in models if model not in on_angle]
@@ -120,11 +133,11 @@ def closest_camera(
     # The matrices are so small that BLAS threads would only wait for each other.
     with single_threaded_blas():
         for group in (on_angle, pinholes) if is_too_wide else (models,):
-            fits, best = _climb(group, camera, coarse, fine, with_skew)
+            fits, best = _climb(group, goal)
             if best is None:
                 continue
             if may_turn and best.error.largest > WARN_ABOVE:
-                return _turned_if_better(best, fits, camera, coarse, fine, with_skew)
+                return _turned_if_better(best, fits, goal)
             return Refit(*best)
     raise ModelError(
         f"Cannot fit {' or '.join(models)} to this {camera.model} camera without a fold in the "
@@ -132,14 +145,12 @@ def closest_camera(
     )
 
 
-def _climb(
-    models: Sequence[str], camera: Camera, coarse: Samples, fine: Samples, with_skew: Collection[str]
-) -> tuple[list[Camera], _Measured | None]:
+def _climb(models: Sequence[str], goal: _Goal) -> tuple[list[Camera], _Measured | None]:
     """The fit of each model until one is close enough, and the best. A pinhole starts from the last one."""
     fits, best, simpler = [], None, None
     for model in models:
         on_angle = find_model(model).on_angle
-        found = _closest_in(model, camera, coarse, fine, None if on_angle else simpler, with_skew)
+        found = _closest_in(model, goal, None if on_angle else simpler)
         if found is None:
             continue
         fits.append(found.camera)
@@ -151,33 +162,20 @@ def _climb(
     return fits, best
 
 
-def _turned_if_better(
-    unturned: _Measured,
-    fits: Sequence[Camera],
-    camera: Camera,
-    coarse: Samples,
-    fine: Samples,
-    with_skew: Collection[str],
-) -> Refit:
+def _turned_if_better(unturned: _Measured, fits: Sequence[Camera], goal: _Goal) -> Refit:
     refit, to_beat = Refit(*unturned), unturned.error
     for fit in fits:
-        turn = best_turn(fit, _within_reach(coarse, fit.model))
-        if found := _closest_in(fit.model, camera, coarse.turned(turn), fine.turned(turn), fit, with_skew):
+        turn = best_turn(fit, _within_reach(goal.coarse, fit.model))
+        if found := _closest_in(fit.model, goal.turned(turn), fit):
             charged = replace(found.error, rms=with_cost_of_turn(found.error.rms, turn))
             if _is_better(charged, to_beat):
                 refit, to_beat = Refit(*found, turn), charged
     return refit
 
 
-def _closest_in(
-    model: str,
-    camera: Camera,
-    coarse: Samples,
-    fine: Samples,
-    start: Camera | None,
-    with_skew: Collection[str],
-) -> _Measured | None:
-    """Fitted to the `coarse` samples and measured on the `fine` ones. None if every fit folds."""
+def _closest_in(model: str, goal: _Goal, start: Camera | None) -> _Measured | None:
+    """None if every fit folds."""
+    camera, coarse, fine, with_skew = goal
     shear = camera.skew / camera.fy if model in with_skew else 0.0
     samples = _unsheared(_within_reach(coarse, model), shear, camera.cy)
     fits = (_sheared(fit, shear, camera.cy) for fit in _safe_fits(camera, model, samples, start))

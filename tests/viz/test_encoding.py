@@ -63,5 +63,6 @@ def test_the_sheet_fills_its_panel_pixel_for_pixel(make_observations):
     for caption in ax.texts:
         caption.set_visible(False)
     pixels, sheet = ours(figure), ax.images[0].get_array()[..., :3]
-    left, top = round(ax.bbox.x0), len(pixels) - round(ax.bbox.y0) - len(sheet)
+    box = ax.images[0].get_window_extent()
+    left, top = round(box.x0), len(pixels) - round(box.y0) - len(sheet)
     assert (pixels[top:, left:][: len(sheet), : sheet.shape[1]] == sheet).all()
