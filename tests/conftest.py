@@ -1,3 +1,4 @@
+import gc
 import os
 import sys
 from functools import cache
@@ -10,6 +11,8 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
+# As the command has it. By default a tenth of the time goes to searching for cycles.
+gc.set_threshold(50_000)
 
 
 @pytest.fixture(scope="session")

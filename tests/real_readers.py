@@ -3,11 +3,13 @@
 Where a tool cannot be installed, its file is read as its source does and projected by its published formula.
 """
 
+import atexit
 import json
 import os
 import subprocess
 from functools import cache
 from pathlib import Path
+from subprocess import PIPE
 from xml.etree import ElementTree
 
 import cv2
@@ -22,8 +24,9 @@ SYSTEM_PYTHON = Path("/usr/bin/python3")
 
 _MRCAL = """
 import json, sys, mrcal, numpy
-model = mrcal.cameramodel(sys.argv[1])
-print(json.dumps(mrcal.project(numpy.array(json.load(sys.stdin)), *model.intrinsics()).tolist()))
+for path, rays in map(json.loads, sys.stdin):
+    pixels = mrcal.project(numpy.array(rays), *mrcal.cameramodel(path).intrinsics())
+    print(json.dumps(pixels.tolist()), flush=True)
 """
 _OMNIDIR = """
 import json, sys, cv2, numpy
@@ -183,13 +186,22 @@ def metashape(path, rays):
     return published.metashape(rays, texts["projection"], **numbers) - 0.5
 
 
+@cache
+def _mrcal_process():
+    """One for all tests, since its start takes far longer than an answer."""
+    process = subprocess.Popen([SYSTEM_PYTHON, "-c", _MRCAL], stdin=PIPE, stdout=PIPE, text=True)
+    atexit.register(lambda: (process.kill(), process.communicate()))
+    return process
+
+
 def mrcal(path, rays):
     need_mrcal()
-    command = [SYSTEM_PYTHON, "-c", _MRCAL, path]
-    done = subprocess.run(
-        command, input=json.dumps(rays.tolist()), text=True, check=True, capture_output=True
-    )
-    return np.array(json.loads(done.stdout))
+    process = _mrcal_process()
+    print(json.dumps([str(Path(path).resolve()), rays.tolist()]), file=process.stdin, flush=True)
+    if not (answer := process.stdout.readline()):
+        _mrcal_process.cache_clear()
+        raise ValueError(f"mrcal cannot read {path}")
+    return np.array(json.loads(answer))
 
 
 READERS = {"opencv": opencv, "ros": ros, "colmap": colmap, "kalibr": kalibr, "mrcal": mrcal}

@@ -45,7 +45,10 @@ def _run(python, code, files, pixels):
 
 @cache
 def _has_ros():
-    probe = "import camera_calibration_parsers, image_geometry"
+    probe = (
+        "from importlib.util import find_spec\n"
+        "exit(not (find_spec('camera_calibration_parsers') and find_spec('image_geometry')))"
+    )
     return (
         SYSTEM_PYTHON.exists()
         and not subprocess.run([SYSTEM_PYTHON, "-c", probe], capture_output=True).returncode

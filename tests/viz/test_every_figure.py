@@ -4,10 +4,12 @@ import logging
 import subprocess
 import sys
 from dataclasses import replace
+from functools import cache
 from io import BytesIO
 
 import numpy as np
 import pytest
+from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.figure import Figure
 
 from lenswright import viz
@@ -29,10 +31,17 @@ CALLS = {
 }
 
 
+@cache
+def ruler(dpi):
+    """matplotlib measures each text once for each renderer."""
+    return RendererAgg(1, 1, dpi)
+
+
 def assert_nothing_is_cut_off(figure):
-    # Colour bars find their places only when the figure is drawn.
-    figure.draw_without_rendering()
-    ink = figure.get_tightbbox()
+    # Panels and their colour bars find their places only now.
+    for ax in figure.axes:
+        ax.apply_aspect()
+    ink = figure.get_tightbbox(ruler(figure.dpi))
     assert min(ink.x0, ink.y0) >= 0
     assert ink.x1 <= figure.get_figwidth()
     assert ink.y1 <= figure.get_figheight()

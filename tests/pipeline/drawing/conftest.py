@@ -1,13 +1,16 @@
-import shutil
-
 import cv2
 import numpy as np
 import pytest
-from live import QUIET
+from remembering import remember
+from rig_scenes import free_poses, observe
 
 from lenswright.detection import Finding, Observations, View
 from lenswright.distortion import Camera
+from lenswright.pipeline.drawing import calibration_figures, jobs
+from lenswright.pipeline.exporting import opencv_arrays
 from lenswright.pipeline.result import Calibration, Candidate, Uncertainty, ViewFit
+from lenswright.pipeline.rig.record import InstantFit
+from lenswright.pipeline.rig.result import RigCalibration
 
 CAMERA = Camera("geometric:2", (640, 480), 500, 501, 320, 240, (-0.1, -0.12))
 
@@ -55,16 +58,51 @@ def make_calibration():
     return _calibration
 
 
+@pytest.fixture(autouse=True)
+def shared_work(monkeypatch):
+    """Many tests draw the same figures of the same camera."""
+    remember(monkeypatch, jobs, "draw")
+    remember(monkeypatch, opencv_arrays, "closest_camera")
+
+
 @pytest.fixture
 def camera():
     return CAMERA
 
 
-@pytest.fixture(scope="module")
-def browser():
-    playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
-    if not (chromium := shutil.which("chromium")):
-        pytest.skip("chromium is not on PATH")
-    with playwright.sync_playwright() as driver:
-        yield (launched := driver.chromium.launch(executable_path=chromium, args=QUIET))
-        launched.close()
+def _with_evidence(rig, count):
+    """The true rig as if it had been fitted to `count` instants, with 0.1 px of noise."""
+    poses = free_poses(rig, count)
+    seen, calibrations = observe(rig, poses), {}
+    for name, own in seen.items():
+        fits = []
+        for view in own.views:
+            pose, errors = rig.camera_from_reference[name] @ poses[int(view.name)], 0 * view.pixels + 0.1
+            rotation = tuple(cv2.Rodrigues(pose[:3, :3])[0].ravel())
+            fits.append(
+                ViewFit(view.name, True, len(errors), None, rotation, tuple(pose[:3, 3]), 0.14, errors)
+            )
+        calibrations[name] = Calibration(rig.cameras[name], own, tuple(fits), rms=0.14)
+    views = [{} for _ in poses]
+    for name, own in seen.items():
+        for index, view in enumerate(own.views):
+            views[int(view.name)][name] = index
+    instants = tuple(
+        InstantFit(f"<i>{number}", tuple(own), own, disagreement=0.05 if len(own) > 1 else None)
+        for number, own in enumerate(views)
+    )
+    places = rig.camera_from_reference
+    return RigCalibration(
+        rig.cameras, places, "mm", calibrations=calibrations, instants=instants, verdict="good"
+    )
+
+
+@pytest.fixture(scope="session")
+def with_evidence():
+    return _with_evidence
+
+
+@pytest.fixture
+def without_camera_figures(monkeypatch):
+    """They take most of the time, and have tests of their own."""
+    monkeypatch.setattr(calibration_figures, "_lens_jobs", lambda *_: {})

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from lenswright import write_report
 from lenswright.detection import Observations, View
 from lenswright.distortion.field import Field
 from lenswright.pipeline import Calibration, FileError
@@ -117,7 +118,6 @@ def test_a_thousand_views_make_a_small_page_that_lists_them_all(tmp_path, make_c
     pictures = make_thumbnails(calibration)
     assert len(pictures) == 60
     assert max(range(999), key=lambda index: calibration.views[index].rms) in pictures
-    write_figures(calibration, tmp_path, report=True)
-    page = (tmp_path / "report.html").read_text("utf-8")
+    page = write_report(calibration, tmp_path / "report.html").read_text("utf-8")
     assert len(page) < 4e6
     assert page.count('<bdi class="name">frame') == 1000

@@ -1,8 +1,13 @@
 import re
+import shutil
+from dataclasses import replace
 
 import pytest
+from live import QUIET
+from rig_scenes import fan
 
-from lenswright.pipeline.drawing import write_figures
+import lenswright as lw
+from lenswright.pipeline.rig.record import DepthError, Mount
 
 NAMES = [
     "<script>document.title='ran'</script>.png",
@@ -12,14 +17,25 @@ NAMES = [
     *(f"photo{index}.png" for index in range(35)),
     "</figcaption></figure><h2>.png",
 ]
+CAMERAS = ["../<b>a</b>", "..\\<B>A</B>", "$写真$"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
+    if not (chromium := shutil.which("chromium")):
+        pytest.skip("chromium is not on PATH")
+    with playwright.sync_playwright() as driver:
+        yield (launched := driver.chromium.launch(executable_path=chromium, args=QUIET))
+        launched.close()
 
 
 @pytest.fixture(scope="module")
 def report(tmp_path_factory, make_calibration):
     """Moved away from its figures and photos, as if sent to a colleague."""
     folder = tmp_path_factory.mktemp("run")
-    write_figures(make_calibration(NAMES, photos=folder), folder, report=True)
-    return (folder / "report.html").rename(tmp_path_factory.mktemp("elsewhere") / "report.html")
+    written = lw.write_report(make_calibration(NAMES, photos=folder), folder)
+    return written.rename(tmp_path_factory.mktemp("elsewhere") / "report.html")
 
 
 @pytest.fixture(scope="module")
@@ -112,3 +128,40 @@ def test_dragging_the_slider_uncovers_the_photo(page):
 
 def test_it_prints_on_a_few_pages(page):
     assert 3 <= len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4"))) <= 10
+
+
+@pytest.fixture(scope="module")
+def trio(with_evidence):
+    rig = fan(3, step=20)
+    named = lw.Rig(
+        *(dict(zip(CAMERAS, own.values(), strict=True)) for own in (rig.cameras, rig.camera_from_reference))
+    )
+    mount = Mount(
+        52.09, 0.2, (51.3, 0, -9.0), (0.2, 0.1, 0.3), (0, 20, 0), (0.04, 0.05, 0.02), "<u>In words."
+    )
+    return replace(
+        with_evidence(named, 12), mounts={CAMERAS[1]: mount}, depth_errors=(DepthError(500, 1.234, 3),)
+    )
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_rigs_page_leads_to_each_camera_and_back(browser, trio, tmp_path, without_camera_figures):
+    report = lw.write_report(trio, tmp_path / "out")
+    assert [path.name for path in tmp_path.iterdir()] == ["out"]
+    assert len({path.name.casefold() for path in (tmp_path / "out/cameras").iterdir()}) == 3
+    page = browser.new_page(viewport={"width": 390, "height": 800})
+    page.goto(report.as_uri())
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    assert page.locator("i, u, script, bdi b").count() == 0
+    assert page.locator("#places li").all_inner_texts() == ["<u>In words."]
+    assert page.locator("#places td").all_inner_texts()[:2] == ["52.1 ± 0.2", "51.3 ± 0.2"]
+    assert page.locator("#depth td").all_inner_texts() == ["500", "1.2", "3"]
+    seen = [{view.name for view in own.views} for own in trio.calibrations.values()]
+    assert page.locator("#shared .scrolls td").all_inner_texts() == [
+        str(len(a & b)) for a in seen for b in seen
+    ]
+    for index, name in enumerate(CAMERAS):
+        page.locator("#cameras a").nth(index).click()
+        assert page.locator("h1").inner_text() == f"Camera {name}"
+        page.get_by_text("The rig").click()
+        assert page.title() == "Rig calibration: good"

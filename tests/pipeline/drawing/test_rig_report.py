@@ -6,90 +6,18 @@ from dataclasses import replace
 import cv2
 import numpy as np
 import pytest
-from rig_scenes import BOARD, fan, free_poses, observe, pair, rig_of
+from rig_scenes import BOARD, fan, pair, rig_of
 
 import lenswright as lw
-from lenswright.pipeline.drawing import calibration_figures, remove_stale_rig_figures, write_rig_figures
+from lenswright.pipeline.drawing import remove_stale_rig_figures, write_rig_figures
 from lenswright.pipeline.drawing.rig_pair import best_rectification, shown_pair
-from lenswright.pipeline.result import ViewFit
-from lenswright.pipeline.rig.record import DepthError, InstantFit, Mount
-from lenswright.pipeline.rig.result import RigCalibration
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-NAMES = ["../<b>a</b>", "..\\<B>A</B>", "$写真$"]
 
-
-def with_evidence(rig, count):
-    """The true rig as if it had been fitted to `count` instants, with 0.1 px of noise."""
-    poses = free_poses(rig, count)
-    seen, calibrations = observe(rig, poses), {}
-    for name, own in seen.items():
-        fits = []
-        for view in own.views:
-            pose, errors = rig.camera_from_reference[name] @ poses[int(view.name)], 0 * view.pixels + 0.1
-            rotation = tuple(cv2.Rodrigues(pose[:3, :3])[0].ravel())
-            fits.append(
-                ViewFit(view.name, True, len(errors), None, rotation, tuple(pose[:3, 3]), 0.14, errors)
-            )
-        calibrations[name] = lw.Calibration(rig.cameras[name], own, tuple(fits), rms=0.14)
-    views = [{} for _ in poses]
-    for name, own in seen.items():
-        for index, view in enumerate(own.views):
-            views[int(view.name)][name] = index
-    instants = tuple(
-        InstantFit(f"<i>{number}", tuple(own), own, disagreement=0.05 if len(own) > 1 else None)
-        for number, own in enumerate(views)
-    )
-    places = rig.camera_from_reference
-    return RigCalibration(
-        rig.cameras, places, "mm", calibrations=calibrations, instants=instants, verdict="good"
-    )
-
-
-@pytest.fixture
-def without_camera_figures(monkeypatch):
-    """They take most of the time, and have tests of their own."""
-    monkeypatch.setattr(calibration_figures, "_lens_jobs", lambda *_: {})
-
-
-@pytest.fixture(scope="module")
-def trio():
-    rig = fan(3, step=20)
-    named = lw.Rig(
-        *(dict(zip(NAMES, own.values(), strict=True)) for own in (rig.cameras, rig.camera_from_reference))
-    )
-    mount = Mount(
-        52.09, 0.2, (51.3, 0, -9.0), (0.2, 0.1, 0.3), (0, 20, 0), (0.04, 0.05, 0.02), "<u>In words."
-    )
-    return replace(
-        with_evidence(named, 12), mounts={NAMES[1]: mount}, depth_errors=(DepthError(500, 1.234, 3),)
-    )
-
-
-def test_page_in_a_browser_leads_to_each_camera_and_back(browser, trio, tmp_path, without_camera_figures):
-    report = lw.write_report(trio, tmp_path / "out")
-    assert [path.name for path in tmp_path.iterdir()] == ["out"]
-    assert len({path.name.casefold() for path in (tmp_path / "out/cameras").iterdir()}) == 3
-    page = browser.new_page(viewport={"width": 390, "height": 800})
-    page.goto(report.as_uri())
-    assert page.evaluate("document.documentElement.scrollWidth") <= 390
-    assert page.locator("i, u, script, bdi b").count() == 0
-    assert page.locator("#places li").all_inner_texts() == ["<u>In words."]
-    assert page.locator("#places td").all_inner_texts()[:2] == ["52.1 ± 0.2", "51.3 ± 0.2"]
-    assert page.locator("#depth td").all_inner_texts() == ["500", "1.2", "3"]
-    seen = [{view.name for view in own.views} for own in trio.calibrations.values()]
-    assert page.locator("#shared .scrolls td").all_inner_texts() == [
-        str(len(a & b)) for a in seen for b in seen
-    ]
-    for index, name in enumerate(NAMES):
-        page.locator("#cameras a").nth(index).click()
-        assert page.locator("h1").inner_text() == f"Camera {name}"
-        page.get_by_text("The rig").click()
-        assert page.title() == "Rig calibration: good"
-
-
-def test_plot_draws_a_rig_whose_commands_run(run, tmp_path, monkeypatch, without_camera_figures):
+def test_plot_draws_a_rig_whose_commands_run(
+    run, tmp_path, monkeypatch, with_evidence, without_camera_figures
+):
     monkeypatch.chdir(tmp_path)
     rig = with_evidence(pair(), 6)
     rig.save("rig.json")
@@ -113,7 +41,7 @@ def test_plot_draws_a_rig_whose_commands_run(run, tmp_path, monkeypatch, without
 
 
 @pytest.mark.parametrize(("position", "vertical"), [((90, 6, 3), False), ((6, 90, 3), True)])
-def test_a_point_in_both_photos_lands_on_one_line(position, vertical, tmp_path):
+def test_a_point_in_both_photos_lands_on_one_line(position, vertical, tmp_path, with_evidence):
     rig, point = with_evidence(pair((2, -3, 4), position), 6), np.array([60, 70, 500, 1])
     for name, own in rig.calibrations.items():
         photo = np.zeros((*own.image_size[::-1], 3), np.uint8)
@@ -147,7 +75,9 @@ def test_cameras_that_face_each_other_get_a_sentence(tmp_path):
     assert not any(word in page for word in ("lenswright rectify", "<a "))
 
 
-def test_twelve_cameras_and_a_thousand_instants_make_a_small_page(tmp_path, without_camera_figures):
+def test_twelve_cameras_and_a_thousand_instants_make_a_small_page(
+    tmp_path, with_evidence, without_camera_figures
+):
     rig = with_evidence(fan(12), 40)
     rig = replace(rig, instants=rig.instants * 25)
     write_rig_figures(rig, tmp_path, report=False)

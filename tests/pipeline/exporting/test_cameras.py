@@ -159,7 +159,8 @@ def test_an_absurd_camera_is_refused_or_gets_its_true_error(tmp_path, change):
 
 def test_a_pinhole_format_says_what_it_cannot_hold(run, tmp_path):
     Calibration(FISHEYE).save(tmp_path / "calibration.json")
-    assert "over 80° off the axis" in run("export", tmp_path, "-f", "mrcal", "-o", tmp_path).err
+    pinhole = run("export", tmp_path, "-f", "mrcal", "--model", "opencv5", "-o", tmp_path)
+    assert "over 80° off the axis" in pinhole.err
     assert "past 90°" in run("export", tmp_path, "-f", "colmap", "-o", tmp_path).err
 
 

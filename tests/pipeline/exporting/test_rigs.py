@@ -6,10 +6,12 @@ from pathlib import Path
 import cv2
 import numpy as np
 import pytest
+from remembering import remember
 from rendered_rig import stereo_rig, transform, true_pixels
 from rig_readers import READERS, opencv_entries
 
 import lenswright as lw
+from lenswright.pipeline.exporting import refit
 from lenswright.pipeline.rig.result import RigCalibration
 
 SIZE = (320, 240)
@@ -47,6 +49,7 @@ def save(rig, **evidence):
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    remember(monkeypatch, refit, "closest_camera")
 
 
 @pytest.mark.parametrize("format_name", READERS)

@@ -87,10 +87,14 @@ def test_boards_that_all_lean_one_way_call_for_another(lean, mirrored):
     assert abs(normal @ Rotation.from_rotvec(turn).apply([0, 0, 1])) < np.cos(np.radians(30))
 
 
-def test_a_loaded_calibration_gets_the_same_view(tmp_path):
-    result = lw.calibrate(simulate(SIMPLE, 5), **PLAIN)
-    result.save(tmp_path / "calibration.json")
-    assert np.allclose(lw.suggest_view(lw.load(tmp_path)), lw.suggest_view(result))
+@pytest.fixture(scope="module")
+def usual():
+    return lw.calibrate(simulate(SIMPLE, 5, roll=10), **PLAIN)
+
+
+def test_a_loaded_calibration_gets_the_same_view(tmp_path, usual):
+    usual.save(tmp_path / "calibration.json")
+    assert np.allclose(lw.suggest_view(lw.load(tmp_path)), lw.suggest_view(usual))
 
 
 @pytest.mark.parametrize(
@@ -102,11 +106,8 @@ def test_a_loaded_calibration_gets_the_same_view(tmp_path):
     ],
     ids=["in metres and shifted", "mirrored", "in the XZ plane"],
 )
-def test_the_board_lands_in_the_same_place_however_its_points_are_given(change, scale):
-    observations = simulate(SIMPLE, 5, roll=10)
-    usual, changed = (
-        lw.calibrate(each, **PLAIN) for each in (observations, with_board(observations, change))
-    )
+def test_the_board_lands_in_the_same_place_however_its_points_are_given(change, scale, usual):
+    changed = lw.calibrate(with_board(usual.observations, change), **PLAIN)
     expected, found = placed(*lw.suggest_view(usual)), placed(*lw.suggest_view(changed), change(BOARD))
     assert changed.next_photo == usual.next_photo
     assert np.allclose(found / scale, expected, atol=3)
