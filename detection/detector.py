@@ -11,7 +11,7 @@ from . import arguments
 from .arguments import Board, Detector, Input, WholePair
 from .errors import DetectionError
 from .inputs.lengths import parse_square
-from .inputs.paths import InputFiles, expand_inputs
+from .inputs.paths import InputFiles, expand_inputs, refuse_mixture
 from .observations import Observations
 from .sets.assembly import assemble
 from .sets.consistency import listed
@@ -19,8 +19,6 @@ from .sets.search import search
 from .sets.tasks import Sources
 from .support.parallel import Workers
 from .targets.registry import default_target
-
-_CORNER_SUFFIXES = (".csv", ".tsv", ".vnl")
 
 
 def detect(
@@ -118,11 +116,3 @@ def _no_photos(paths: list[str | os.PathLike[str]], files: InputFiles) -> str:
     return (
         f"{message} Name the folder that holds the JPEG, PNG, TIFF or other photos, a video or a corner file."
     )
-
-
-def refuse_mixture(files: InputFiles) -> None:
-    """Other files beside the photos are sidecars that a shell's wildcard brought along."""
-    folders = {path.parent for path in (*files.photos, *files.videos)}
-    for path in files.others:
-        if path.suffix.casefold() in _CORNER_SUFFIXES and path.parent not in folders:
-            raise DetectionError(f"{path}: a corner file cannot be mixed with photos. Give one or the other.")

@@ -160,13 +160,10 @@ def _lattice_from(blobs: _Blobs, first: int) -> Grid | None:
     def locate(cells: Cells, maps: Floats) -> tuple[Floats, Mask]:
         nearest = _nearest(blobs, maps[:, 0])
         miss = np.linalg.norm(in_cells(blobs.centres[nearest] - maps[:, 0], maps[:, 1:3]), axis=1)
-        area, wanted = blobs.areas[nearest], share * cross(maps[:, 1], maps[:, 2])
+        area, cell_area = blobs.areas[nearest], cross(maps[:, 1], maps[:, 2])
+        wanted = share * cell_area
         alike = (area < wanted * _MAX_SIZE_RATIO) & (wanted < area * _MAX_SIZE_RATIO)
-        mark = (
-            (area > wanted)
-            & (area < _MAX_AREA_OF_MARK * cross(maps[:, 1], maps[:, 2]))
-            & (miss < _MAX_MISS_OF_MARK)
-        )
+        mark = (area > wanted) & (area < _MAX_AREA_OF_MARK * cell_area) & (miss < _MAX_MISS_OF_MARK)
         return blobs.centres[nearest], ((miss < _MAX_MISS) & alike) | mark
 
     guess = Grid(SEED_CELLS, blobs.centres[first] + SEED_CELLS @ axes)

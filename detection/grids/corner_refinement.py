@@ -108,7 +108,7 @@ def _sample_strips(
     ends = places[:, :, :: len(_ACROSS) - 1]
     last_pixel = np.array(region.shape[::-1], np.float32).reshape(2, 1, 1, 1, 1) - 1
     in_image = ((ends >= 0) & (ends <= last_pixel)).all(axis=(0, 1, 2))
-    return sample(region, *places), in_image
+    return sample(region, *places), np.asarray(in_image)
 
 
 @lru_cache

@@ -28,8 +28,9 @@ _REACH = 3
 _SPAN = np.arange(-_REACH, _REACH + 1)
 STENCIL = np.stack(np.meshgrid(_SPAN, _SPAN), axis=-1).reshape(-1, 2)
 """Offsets of the cells that a local map is fitted to."""
-_RING = STENCIL[np.abs(STENCIL).max(axis=1) == 1]
-_SIDES = _RING[np.abs(_RING).sum(axis=1) == 1]
+SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1))
+RING = (*SIDES, (1, 1), (1, -1), (-1, 1), (-1, -1))
+"""Offsets of a cell's neighbours: those that share a side, and those that share a corner."""
 _DISTANCES = np.linalg.norm(STENCIL, axis=1)
 # Each cell of the stencil is one bit in the number of a pattern of neighbours.
 _BITS = 1 << np.arange(len(STENCIL), dtype=np.int64)
@@ -123,13 +124,13 @@ class Grid:
 
     def neighbours(self, at: Cells) -> Cells:
         """How many of the eight cells around each one are in the grid."""
-        return np.asarray((self._index(at, _RING) >= 0).sum(axis=1))
+        return np.asarray((self._index(at, np.array(RING)) >= 0).sum(axis=1))
 
     def frontier(self) -> Cells:
         """The empty cells that share a side with the grid."""
         low = self.cells.min(axis=0) - 1
         marked = np.zeros(np.ptp(self.cells, axis=0) + 3, bool)
-        marked[*(self.cells[:, None] + _SIDES - low).reshape(-1, 2).T] = True
+        marked[*(self.cells[:, None] + SIDES - low).reshape(-1, 2).T] = True
         marked[*(self.cells - low).T] = False
         return np.asarray(np.argwhere(marked) + low)
 
@@ -173,6 +174,13 @@ def _fit_for(pattern: int, width: float, ridge: tuple[float, ...]) -> Floats:
 
 
 AnyGrid = TypeVar("AnyGrid", bound=Grid)
+
+
+def merged(cells: Cells, pixels: Floats) -> Grid:
+    """Each cell once, at the mean of its pixels."""
+    distinct, owner, counts = np.unique(cells, axis=0, return_inverse=True, return_counts=True)
+    sums = np.stack([np.bincount(owner.ravel(), axis) for axis in pixels.T], axis=1)
+    return Grid(distinct, sums / counts[:, None])
 
 
 def overlap(first: Grid, second: Grid) -> bool:

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..support.limits import MAX_BOARD_SIDE
-from .grid import AnyGrid, Cells, Mask
+from .grid import RING, SIDES, AnyGrid, Cells, Mask
 from .sampling import Floats
 
 Locate = Callable[[Cells, Floats], tuple[Floats, Mask]]
@@ -17,8 +17,6 @@ Locate = Callable[[Cells, Floats], tuple[Floats, Mask]]
 
 
 _Cell = tuple[int, int]
-_SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1))
-_RING = (*_SIDES, (1, 1), (1, -1), (-1, 1), (-1, -1))
 # Of the eight cells around it. One neighbour alone predicts a cell too poorly.
 _MIN_NEIGHBOURS = 2
 
@@ -59,8 +57,8 @@ class _Frontier:
         self._columns.update(columns)
         self._rows.update(rows)
         self._taken.update(new)
-        self._beside.update([(x + dx, y + dy) for x, y in new for dx, dy in _SIDES])
-        around = [(x + dx, y + dy) for x, y in new for dx, dy in _RING]
+        self._beside.update([(x + dx, y + dy) for x, y in new for dx, dy in SIDES])
+        around = [(x + dx, y + dy) for x, y in new for dx, dy in RING]
         self._neighbours.update(around)
         empty = self._beside.intersection(around) - self._taken
         return np.array(sorted(cell for cell in empty if self._neighbours[cell] >= _MIN_NEIGHBOURS), np.int64)

@@ -85,9 +85,10 @@ def read_markers(image: Pixels, quads: Floats, styles: Sequence[Style]) -> Itera
         framed, bits = patterns[shape]
         for mirrored in (False, True) if len(framed) else ():
             agreement = bits @ _codes(style.dictionary, mirrored).T
-            wrong_bits = (bits.shape[1] - agreement.max(axis=1)) / 2
+            best = agreement.argmax(axis=1)
+            wrong_bits = (bits.shape[1] - agreement[np.arange(len(bits)), best]) / 2
             read = wrong_bits <= _FORGIVEN_BITS[style.dictionary]
-            ids, turns = np.divmod(agreement[read].argmax(axis=1), 4)
+            ids, turns = np.divmod(best[read], 4)
             upright = quads[framed[read, None], (np.arange(4) - turns[:, None]) % 4]
             yield Markers(style, mirrored, ids, upright, framed[read])
 

@@ -27,10 +27,14 @@ HEXAGONAL_LATTICE = np.array([[1, 0], [0.5, np.sqrt(0.75)]])
 """Each row is a step of the lattice, on the board."""
 
 _CUT = np.linspace(-1, 1, 17)
+_ALONG_CUT = np.array([np.ones_like(_CUT), _CUT], np.float32)
 # Each round recentres and narrows the cuts. A few settle them.
 _ROUNDS = 4
 _ANGLES = np.arange(48) * np.pi / 24
 _RAYS = np.stack([np.cos(_ANGLES), np.sin(_ANGLES)], axis=1)
+# The second harmonic takes up what the local map gets wrong about the tilt.
+_HARMONICS = np.column_stack([np.ones(len(_ANGLES)), _RAYS, np.cos(2 * _ANGLES), np.sin(2 * _ANGLES)])
+_TO_HARMONICS = np.linalg.pinv(_HARMONICS).T
 # The sides of a square, each leading up to the corner of the same index.
 _NORMALS = np.array([[-1.0, 0], [0, -1], [1, 0], [0, 1]])
 _TANGENTS = np.roll(_NORMALS, -1, axis=0)
@@ -115,14 +119,12 @@ def refine_circles(image: Pixels, blobs: BlobGrid, lattice: Floats = SQUARE_LATT
     marks = sizes > _MARK_SIZE
     first_radii = np.sqrt(blobs.area * np.linalg.det(lattice) / np.pi) * np.where(marks, sizes, 1)
     tracer = _Tracer(image, blobs, first_radii, lattice)
-    # The second harmonic takes up what the local map gets wrong about the tilt.
-    harmonics = np.column_stack([np.ones(len(_ANGLES)), _RAYS, np.cos(2 * _ANGLES), np.sin(2 * _ANGLES)])
     fit = np.outer(first_radii, [1, 0, 0, 0, 0])
     for _ in range(_ROUNDS):
-        radii = fit @ harmonics.T
+        radii = fit @ _HARMONICS.T
         radii += tracer.edges(radii[..., None] * _RAYS, _RAYS)
-        fit = radii @ np.linalg.pinv(harmonics).T
-        misfit = (radii - fit @ harmonics.T).std(axis=1)
+        fit = radii @ _TO_HARMONICS
+        misfit = (radii - fit @ _HARMONICS.T).std(axis=1)
         tracer.move(tracer.to_image(fit[:, None, 1:3])[:, 0])
         fit[:, 1:3] = 0
     radius = float(np.median(fit[:, 0]))
@@ -223,8 +225,9 @@ class _Tracer:
         middles = self.to_image(points)
         cuts = self._reach[:, None, None] * normals
         outwards = (self.to_image(points + cuts) - self.to_image(points - cuts)) / 2
-        x, y = np.moveaxis((middles - self._origin)[..., None] + outwards[..., None] * _CUT, 2, 0)
-        values = sample(self._region, x, y)
+        lines = np.stack([middles - self._origin, outwards], axis=-1, dtype=np.float32)
+        x, y = (lines[:, :, axis].reshape(-1, 2) @ _ALONG_CUT for axis in (0, 1))
+        values = sample(self._region, x, y).reshape(*points.shape[:2], len(_CUT))
         if self.shaded:
             along_cuts = points[:, :, None] + cuts[:, :, None] * _CUT[:, None]
             values -= np.einsum("nkct,nt->nkc", monomials(along_cuts), self._shading)

@@ -23,6 +23,8 @@ _WORTH_RESIZING = 1.3
 _WINDOW = np.ones((15, 15), np.uint8)
 # From the window's darkest to its lightest. Under a half, so that ink which touches at a corner comes apart.
 _INK_LEVEL = 0.4
+# An unsharp mask: sigmas in pixels that bracket a small marker's cell, and how much of that band is added.
+_SHARPENING_SIGMAS, _SHARPENING = (1.0, 2.5), 2
 # In grey levels. Less is noise.
 _MIN_CONTRAST = 12
 # In pixels. Six cells of a marker cannot be read in less.
@@ -65,8 +67,8 @@ def _quads(picture: Picture, side: int, sharpened: bool, inverted: bool) -> Quad
     if (scale := side / max(image.shape)) > 1:
         image = cv2.resize(image, None, fx=scale, fy=scale, interpolation=cv2.INTER_CUBIC)
     if sharpened:
-        fine, coarse = (cv2.GaussianBlur(image, (0, 0), sigma) for sigma in (1.0, 2.5))
-        image = cv2.addWeighted(fine, 3, coarse, -2, 0)
+        fine, coarse = (cv2.GaussianBlur(image, (0, 0), sigma) for sigma in _SHARPENING_SIGMAS)
+        image = cv2.addWeighted(fine, 1 + _SHARPENING, coarse, -_SHARPENING, 0)
     if inverted:
         image = 255 - image
     darkest, lightest = cv2.erode(image, _WINDOW), cv2.dilate(image, _WINDOW)

@@ -5,14 +5,13 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
-from .grid import Grid, Mask, cross, in_cells
+from .grid import RING, Grid, Mask, cross, in_cells
 from .sampling import median
 
 MIN_POINTS = 9
 """3x3 is the smallest grid in which a point can be checked against the others."""
 MIN_NEIGHBOURS, MIN_HEXAGONAL_NEIGHBOURS = 3, 2
 """As many as the corner of a grid has."""
-_ALL_NEIGHBOURS = 8
 # How far a point may lie from where its neighbours put it, in cells. Bent paper and fisheyes stay within
 # the first. Past the second it is nearly as close to the next cell. In between, the grid's own misses decide.
 _ALWAYS_NEAR = 0.06
@@ -36,7 +35,7 @@ def sound_points(grid: Grid, min_neighbours: int = MIN_NEIGHBOURS) -> Mask:
             miss = np.linalg.norm(in_cells(kept.pixels - maps[:, 0], maps[:, 1:3]), axis=1)
             miss[cross(maps[:, 1], maps[:, 2]) <= 0] = np.inf
             # At the rim the prediction is an extrapolation, which errs more.
-            excess = miss * neighbours / _ALL_NEIGHBOURS
+            excess = miss * neighbours / len(RING)
             typical = median(excess)
             limit = max(_ALWAYS_NEAR, _TIMES_TYPICAL * typical)
             excess = np.maximum(excess / min(limit, _NEVER_NEAR), miss / _NEVER_NEAR)

@@ -15,6 +15,8 @@ _STEPS = np.linspace(-0.5, 0.5, 21)
 _PATCH = np.stack(np.meshgrid(_STEPS, _STEPS), axis=-1).reshape(-1, 2)
 # In cells from the middle. Even a small dot covers this.
 _CORE = 0.08
+# Of a patch's lightness. Even between fat dots, so much of it is paper.
+_PAPER_PERCENTILE = 95
 # Of the usual blob's. A shadow leaves more, and blank paper has less.
 _MIN_SHARE_OF_CONTRAST = 0.2
 # Blur and exposure change a blob's area by less from one end of the board to the other.
@@ -39,7 +41,10 @@ def find_spots(
     def measure(values: Floats) -> tuple[Floats, Floats, Floats]:
         """Each patch's contrast, and the area and centre of its ink."""
         lightness = values if dark else -values
-        ink_level, paper_level = lightness[:, core].mean(axis=1), np.percentile(lightness, 95, axis=1)
+        ink_level, paper_level = (
+            lightness[:, core].mean(axis=1),
+            np.percentile(lightness, _PAPER_PERCENTILE, axis=1),
+        )
         ink = lightness < ((ink_level + paper_level) / 2)[:, None]
         count = ink.sum(axis=1) + 1e-9
         area = count * (_STEPS[1] - _STEPS[0]) ** 2 / np.linalg.det(lattice)
@@ -51,9 +56,8 @@ def find_spots(
         contrast, area, centres = measure(patches(maps))
         pixels = (monomials(centres)[:, None] @ maps)[:, 0]
         alike = np.abs(np.log(area / usual_area)) < np.log(_MAX_AREA_RATIO)
-        return pixels, alike & (contrast > _MIN_SHARE_OF_CONTRAST * usual_contrast) & inside(
-            image, pixels, EDGE_MARGIN
-        )
+        is_inked = contrast > _MIN_SHARE_OF_CONTRAST * usual_contrast
+        return pixels, alike & is_inked & inside(image, pixels, EDGE_MARGIN)
 
     seed = known.including(missing)
     pixels, found = locate(seed.cells, known.local_maps(seed.cells))

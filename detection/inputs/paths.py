@@ -16,6 +16,7 @@ from .photos import is_our_figure
 from .suffixes import PHOTO_SUFFIXES, RAW_SUFFIXES, VIDEO_SUFFIXES
 
 _FIRST_PACKETS_BYTES = 4096
+_CORNER_SUFFIXES = (".csv", ".tsv", ".vnl")
 
 
 @dataclass
@@ -55,6 +56,14 @@ def expand_inputs(inputs: Iterable[str | os.PathLike[str]]) -> InputFiles:
         files.sidecars += [path for path in files.photos if path in figures]
         files.photos = [path for path in files.photos if path not in figures]
     return InputFiles(*(list(dict.fromkeys(paths)) for paths in vars(files).values()))
+
+
+def refuse_mixture(files: InputFiles) -> None:
+    """Other files beside the photos are sidecars that a shell's wildcard brought along."""
+    folders = {path.parent for path in (*files.photos, *files.videos)}
+    for path in files.others:
+        if path.suffix.casefold() in _CORNER_SUFFIXES and path.parent not in folders:
+            raise DetectionError(f"{path}: a corner file cannot be mixed with photos. Give one or the other.")
 
 
 def list_folder(folder: Path) -> list[Path]:

@@ -5,9 +5,8 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
-from itertools import count
 from pathlib import Path
 
 import cv2
@@ -17,12 +16,12 @@ from ..support.quiet import quiet_opencv
 from .photos.photo import Pixels
 from .stream_connection import Connection, Size, size_of
 from .stream_source import Source
-from .video import opened_video
+from .video import USUAL_RATE, every_nth_frame, opened_video
 
 # Seconds between attempts to open a source again.
 _RETRY = 0.5
-# For a recording that states none, or one outside this range.
-_USUAL_RATE, _RATES = 30.0, (0.1, 1000)
+# In frames a second. A recording that states a rate outside this range is taken to have the usual one.
+_SLOWEST, _FASTEST = 0.1, 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,19 +68,16 @@ class Stream:
     def after(self, number: int, timeout: float) -> Frame | None:
         """The newest frame, once it is another than that one."""
         with self._arrived:
-            return (
-                self.newest if self._arrived.wait_for(lambda: self.newest.number != number, timeout) else None
-            )
+            has_come = self._arrived.wait_for(lambda: self.newest.number != number, timeout)
+            return self.newest if has_come else None
 
     def has_true_size(self, frame: Frame) -> bool:
         """Where OpenCV would hide a change of size, a second connection is asked, if there can be one."""
         if not self._can_be_asked:
             return True
         pixels = None
-        with suppress(DetectionError):
-            second = Connection(self.source)
+        with suppress(DetectionError), closing(Connection(self.source)) as second:
             pixels = second.read()
-            second.close()
         self._can_be_asked = pixels is not None
         self._outdated = pixels is not None and size_of(pixels) != frame.size
         return not self._outdated
@@ -96,9 +92,9 @@ class Stream:
 
     def _drain(self) -> None:
         self._outdated = False
-        while (
-            not (self._closing.is_set() or self._outdated) and (pixels := self._connection.read()) is not None
-        ):
+        while not (self._closing.is_set() or self._outdated):
+            if (pixels := self._connection.read()) is None:
+                return
             with self._arrived:
                 self.newest = Frame(pixels, self.newest.number + 1, time.monotonic())
                 self._arrived.notify_all()
@@ -122,12 +118,6 @@ def recorded(path: Path, interval: float) -> Iterator[Frame]:
     """Frames about `interval` seconds apart."""
     with opened_video(path) as capture:
         stated = capture.get(cv2.CAP_PROP_FPS)
-        rate = stated if _RATES[0] <= stated <= _RATES[1] else _USUAL_RATE
-        step = max(1, round(rate * interval))
-        for number in count():
-            if not capture.grab():
-                return
-            if number % step == 0:
-                found, pixels = capture.retrieve()
-                if found:
-                    yield Frame(pixels, number, number / rate)
+        rate = stated if _SLOWEST <= stated <= _FASTEST else USUAL_RATE
+        for number, pixels in every_nth_frame(capture, max(1, round(rate * interval))):
+            yield Frame(pixels, number, number / rate)

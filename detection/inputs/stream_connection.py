@@ -14,7 +14,7 @@ from .stream_source import Source
 Size = tuple[int, int]
 
 # Milliseconds. FFmpeg would wait for half a minute. An RTSP camera takes a few seconds to its first keyframe.
-_OPEN_TIMEOUT, _READ_TIMEOUT = 10_000, 3_000
+_TIMEOUTS = (cv2.CAP_PROP_OPEN_TIMEOUT_MSEC, 10_000, cv2.CAP_PROP_READ_TIMEOUT_MSEC, 3_000)
 _MJPEG = cv2.VideoWriter.fourcc(*"MJPG")
 _UNDECODED = -1
 # So many broken JPEGs in a row are a broken stream.
@@ -27,11 +27,7 @@ class Connection:
         self._name, self._capture = source.name, _opened(source)
         self.focus_locked = self._decodes_jpeg = False
         if source.kind == "camera":
-            if size:
-                self._capture.set(cv2.CAP_PROP_FRAME_WIDTH, size[0])
-                self._capture.set(cv2.CAP_PROP_FRAME_HEIGHT, size[1])
-            obeyed = self._capture.set(cv2.CAP_PROP_AUTOFOCUS, 0)
-            self.focus_locked = bool(obeyed) and self._capture.get(cv2.CAP_PROP_AUTOFOCUS) == 0
+            self._set_up_camera(size)
         elif self._capture.get(cv2.CAP_PROP_FOURCC) == _MJPEG:
             self._decodes_jpeg = self._capture.set(cv2.CAP_PROP_FORMAT, _UNDECODED)
         self.hides_resizing = source.kind == "stream" and not self._decodes_jpeg
@@ -56,6 +52,13 @@ class Connection:
     def close(self) -> None:
         self._capture.release()
 
+    def _set_up_camera(self, size: Size | None) -> None:
+        if size:
+            self._capture.set(cv2.CAP_PROP_FRAME_WIDTH, size[0])
+            self._capture.set(cv2.CAP_PROP_FRAME_HEIGHT, size[1])
+        obeyed = self._capture.set(cv2.CAP_PROP_AUTOFOCUS, 0)
+        self.focus_locked = bool(obeyed) and self._capture.get(cv2.CAP_PROP_AUTOFOCUS) == 0
+
 
 def size_of(pixels: Pixels) -> Size:
     return pixels.shape[1], pixels.shape[0]
@@ -67,13 +70,7 @@ def _opened(source: Source) -> cv2.VideoCapture:
     elif source.kind == "camera":
         capture = cv2.VideoCapture(source.address, cv2.CAP_V4L2 if sys.platform == "linux" else cv2.CAP_ANY)
     else:
-        timeouts = [
-            cv2.CAP_PROP_OPEN_TIMEOUT_MSEC,
-            _OPEN_TIMEOUT,
-            cv2.CAP_PROP_READ_TIMEOUT_MSEC,
-            _READ_TIMEOUT,
-        ]
-        capture = cv2.VideoCapture(source.address, cv2.CAP_FFMPEG, timeouts)
+        capture = cv2.VideoCapture(source.address, cv2.CAP_FFMPEG, _TIMEOUTS)
     if not capture.isOpened():
         remedy = (
             "Check that it is plugged in, that you may use it, and that no other program does."

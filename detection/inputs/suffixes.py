@@ -17,19 +17,6 @@ PHOTO_SUFFIXES = HEIC_SUFFIXES.union(RAW_SUFFIXES, *PILLOW_FORMATS.values())
 
 VIDEO_SUFFIXES = frozenset(
     {".3gp", ".asf", ".avi", ".flv", ".h264", ".h265", ".hevc", ".insv", ".m2t", ".m2ts", ".m4v", ".mjpeg"}
-    | {
-        ".mjpg",
-        ".mkv",
-        ".mov",
-        ".mp4",
-        ".mpeg",
-        ".mpg",
-        ".mts",
-        ".mxf",
-        ".ogv",
-        ".ts",
-        ".webm",
-        ".wmv",
-        ".y4m",
-    }
+    | {".mjpg", ".mkv", ".mov", ".mp4", ".mpeg", ".mpg", ".mts", ".mxf", ".ogv", ".ts", ".webm", ".wmv"}
+    | {".y4m"}
 )

@@ -22,6 +22,9 @@ CANDIDATES = 150
 """How many frames of a video are searched for the board."""
 COMPARED = 8
 """How many frames of a stretch compete for being its sharpest."""
+USUAL_RATE = 30.0
+"""Frames in a second, for a video that states none."""
+NO_FRAMES = "none of its frames can be decoded"
 _MIN_BYTES_PER_FRAME = 8
 """Even a repeated frame takes more, so a file that claims more frames than this allows is wrong."""
 _ORIENTATION_OF_ANGLE = {90: 6, 180: 3, 270: 8}
@@ -41,7 +44,8 @@ def sharp_frames(path: Path, frames: int) -> Iterator[tuple[int, Photo]]:
     stretch = stretch_of(frames)
     with opened_video(path) as capture:
         orientation = _orientation(capture)
-        compared = _every(capture, math.ceil(stretch / COMPARED))
+        step = math.ceil(stretch / COMPARED)
+        compared = ((index, to_grey(pixels)) for index, pixels in every_nth_frame(capture, step))
         for _, group in groupby(compared, key=lambda frame: frame[0] // stretch):
             index, grey = max(group, key=lambda frame: sharpness(frame[1]))
             yield index, Photo(grey, orientation)
@@ -112,14 +116,15 @@ def stretch_of(frames: int) -> int:
     return max(1, math.ceil(frames / CANDIDATES))
 
 
-def _every(capture: cv2.VideoCapture, step: int) -> Iterator[tuple[int, Pixels]]:
+def every_nth_frame(capture: cv2.VideoCapture, step: int) -> Iterator[tuple[int, Pixels]]:
+    """The index and BGR pixels of those that can be decoded."""
     for index in count():
         if not capture.grab():
             return
         if index % step == 0:
             found, pixels = capture.retrieve()
             if found:
-                yield index, to_grey(pixels)
+                yield index, pixels
 
 
 def sharpness(grey: Pixels) -> float:

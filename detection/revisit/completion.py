@@ -7,14 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
-from ..grids.grid import Cells, Grid, Mask, cross
+from ..grids.grid import Cells, Grid, Mask, cross, merged
 from ..grids.guided import GuidedGrid
 from ..grids.sampling import EDGE_MARGIN, Floats, median
 from ..grids.soundness import MIN_POINTS
 from ..grids.staggered import places_of
 from ..inputs.photos.photo import Pixels
 from ..observations import View
-from ..targets.lattice import Lattice
+from ..targets.lattice import ROUNDING, Lattice
 from .board import KnownBoard
 from .sight import Sight
 
@@ -44,12 +44,10 @@ class Completion:
         if self._is_seen_from_behind():
             self._lattice = replace(lattice, steps=lattice.steps[::-1])
         owners = self._lattice.cells(board.points_of(view))
-        cells, index, counts = np.unique(owners, axis=0, return_inverse=True, return_counts=True)
         # A square's middle is not the mean of its corners, but both depart from the prediction alike.
-        departures = view.pixels - sight.pixels(view.board_points[:, :2])
-        sums = np.stack([np.bincount(index.ravel(), axis) for axis in departures.T], axis=1)
-        middles = self._middles(cells) + sums / counts[:, None]
-        known = GuidedGrid(cells, middles, lattice.stagger, predict=self._predict)
+        departures = merged(owners, view.pixels - sight.pixels(view.board_points[:, :2]))
+        middles = self._middles(departures.cells) + departures.pixels
+        known = GuidedGrid(departures.cells, middles, lattice.stagger, predict=self._predict)
         self._known = known.where(np.isfinite(middles.sum(axis=1)))
         possible = board.possible_cells(view, self._lattice)
         self._missing = self._in_sight(possible[~known.has(possible)], size)
@@ -77,13 +75,13 @@ class Completion:
         points = self._lattice.points(found.grid.cells[good]).reshape(-1, 2)
         pixels = measured[good].reshape(-1, 2)
         if not afresh:
-            merged = self._merged(points, pixels, self._unchallenged(found.grid, good))
-            if merged is None:
+            joined = self._joined(points, pixels, self._unchallenged(found.grid, good))
+            if joined is None:
                 return None
-            points, pixels = merged
+            points, pixels = joined
         if not view.anchored:
             points = board.shifted_onto(points, self._lattice)
-        order = np.lexsort(points.round(6).T)
+        order = np.lexsort(np.rint(points / ROUNDING).T)
         blur = found.blur if afresh else view.blur
         return replace(view, board_points=board.in_unit(points[order]), pixels=pixels[order], blur=blur)
 
@@ -98,7 +96,7 @@ class Completion:
         misses = np.linalg.norm(self._view.pixels - predicted, axis=1)
         return np.asarray(unmeasured & (misses < _tolerance(misses)))
 
-    def _merged(self, points: Floats, pixels: Floats, kept: Mask) -> tuple[Floats, Floats] | None:
+    def _joined(self, points: Floats, pixels: Floats, kept: Mask) -> tuple[Floats, Floats] | None:
         """Points without bias keep their first measurement. Others are replaced, or dropped if far off."""
         old_points, old_pixels = self._board.points_of(self._view), self._view.pixels
         partners = self._lattice.index_among(points, old_points)

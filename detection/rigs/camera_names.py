@@ -105,10 +105,9 @@ def _by_number(stems: Sequence[str], indices: list[int]) -> Iterator[Groups]:
         groups = _grouped([f"cam{value}" for value in column], indices)
         if len(groups) < 2 or len(groups) < len(set(column)):
             continue
+        by_camera = _grouped(column).values()
         for counter in columns:
-            counts = [
-                {n for n, v in zip(counter, column, strict=True) if v == value} for value in set(column)
-            ]
+            counts = [{counter[index] for index in own} for own in by_camera]
             is_counter = sum(map(len, counts)) == len(indices)
             if is_counter and len(set.intersection(*counts)) >= _MIN_SHARED * min(map(len, counts)):
                 yield groups

@@ -5,9 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from ..arguments import split_inputs
-from ..detector import refuse_mixture
 from ..errors import DetectionError
-from ..inputs.paths import expand_inputs, view_names
+from ..inputs.paths import expand_inputs, refuse_mixture, view_names
 from ..inputs.video import frame_count, frame_rate
 from ..observations import Observations
 from ..sets.assembly import assemble

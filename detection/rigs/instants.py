@@ -11,7 +11,14 @@ from ..observations import Observations
 from ..rig_observations import Instant
 from ..sets.assembly import FURTHER_BOARD
 from ..sets.tasks import array_name
-from .pairing import Pairing, by_equal_names, by_names_or_position, by_position, by_varying_part
+from .pairing import (
+    Pairing,
+    by_equal_names,
+    by_names_or_position,
+    by_position,
+    by_varying_part,
+    unequal_counts,
+)
 
 
 @dataclass(frozen=True)
@@ -39,12 +46,11 @@ class _Photos:
 def instants_of(cameras: Mapping[str, Observations], origins: Origins) -> Pairing:
     stills, frames = {}, {}
     for camera, seen in cameras.items():
-        stills[camera], frames[camera] = _photos(
-            seen, camera in origins.searched, origins.frames.get(camera, {})
-        )
+        is_searched, own_instants = camera in origins.searched, origins.frames.get(camera, {})
+        stills[camera], frames[camera] = _photos(seen, is_searched, own_instants)
     stills = {camera: own for camera, own in stills.items() if own.names}
     frames = {camera: own for camera, own in frames.items() if own.names}
-    if len(stills) and len(frames) and not stills.keys() & frames.keys():
+    if stills and frames and not stills.keys() & frames.keys():
         # Some cameras have only video, and others none: frame numbers are all that can link them.
         both = {camera: (stills | frames)[camera] for camera in cameras if camera in stills | frames}
         pairings = [_of_views(by_varying_part(_names(both)), both)]
@@ -83,8 +89,7 @@ def _paired(names: dict[str, list[str]], origins: Origins) -> Pairing:
     if len(names) < 2 or origins.are_halves:
         return by_equal_names(names)
     if any(camera in origins.unnamed or _are_arrays(own) for camera, own in names.items()):
-        if len({len(own) for own in names.values()}) > 1:
-            counts = ", ".join(f"{camera} has {len(own)}" for camera, own in names.items())
+        if counts := unequal_counts(names):
             raise DetectionError(
                 f"Images and points in memory are paired by position, but {counts}. Where a camera missed "
                 "an instant, put None for its image, or empty arrays for its points."

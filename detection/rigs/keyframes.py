@@ -35,16 +35,15 @@ def choose_instants(frames: Frames, *, keep_all: bool = False) -> Frames:
         chosen |= _topped_up(chosen, {camera: seen[camera] for camera in pair}, usable, links)
     for camera in frames:
         chosen |= _topped_up(chosen, {camera: seen[camera]}, usable, MAX_FRAMES)
-    return {
-        camera: {
-            tick: shot.left_out("blurred by motion")
-            if shot.sightings and tick not in usable[camera]
-            else shot
-            for tick, shot in sorted(own.items())
-            if tick in chosen
-        }
-        for camera, own in frames.items()
-    }
+    return {camera: _only(chosen, own, usable[camera]) for camera, own in frames.items()}
+
+
+def _only(chosen: set[int], frames: dict[int, Shot], usable: set[int]) -> dict[int, Shot]:
+    kept = {}
+    for tick in sorted(chosen & frames.keys()):
+        is_blurred = frames[tick].sightings and tick not in usable
+        kept[tick] = frames[tick].left_out("blurred by motion") if is_blurred else frames[tick]
+    return kept
 
 
 def _admit_blurred_links(seen: Frames, usable: dict[str, set[int]]) -> None:

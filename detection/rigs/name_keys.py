@@ -75,7 +75,6 @@ def _scheme(names: Sequence[str]) -> _Scheme:
     varying = [place for place in range(-usual_count, 0) if len({int(numbers[i][place]) for i in usual}) > 1]
     # Nearly all, so that a stray photo does not make "left" a word that varies.
     words = Counter(word for index in usual for word in set(WORD.findall(stems[index])))
-    fixed = {
-        word for word, count in words.items() if count >= max(len(usual) - _STRAYS, len(usual) / 2 + 0.5)
-    }
+    nearly_all = max(len(usual) - _STRAYS, len(usual) // 2 + 1)
+    fixed = {word for word, count in words.items() if count >= nearly_all}
     return _Scheme(stems, numbers, usual_count, varying, fixed)

@@ -12,8 +12,9 @@ from scipy.spatial import KDTree
 from ..errors import DetectionError
 from ..grids.sampling import Floats
 from ..inputs.lengths import parse_square
-from ..observations import Observations
+from ..observations import Observations, View
 from ..targets.registry import parse_target
+from .other_boards import check_same_board
 
 # Board points may have been rounded in a file. No two boards or units in use are this close.
 _SAME_LENGTH = 0.002
@@ -30,8 +31,7 @@ def on_one_board(cameras: Mapping[str, Observations], square: str | float | None
     unit = _unit(cameras)
     alike = dict(cameras)
     for name, own in points.items():
-        if not is_same_board(cameras[first].board, cameras[name].board):
-            raise different_boards(first, str(cameras[first].board), name, str(cameras[name].board))
+        check_same_board(first, cameras[first].board, name, cameras[name].board)
         _check_pitch(first, points[first], name, own)
         alike[name] = _in_frame_of(cameras[first], points[first], cameras[name], own)
     side, stated_unit = parse_square(square)
@@ -49,13 +49,6 @@ def on_one_board(cameras: Mapping[str, Observations], square: str | float | None
     }
 
 
-def different_boards(first: str, board: str, second: str, other: str) -> DetectionError:
-    return DetectionError(
-        f"The cameras see different boards: {first} one of {board}, and {second} one of {other}. "
-        "Show one board to all cameras."
-    )
-
-
 def _points(observations: Observations) -> Floats:
     """Each point of the board once. Views that are malformed are refused later."""
     arrays = [np.asarray(view.board_points, float) for view in observations.views if not view.reason]
@@ -69,15 +62,6 @@ def _unit(cameras: Mapping[str, Observations]) -> str | None:
         claims = " and ".join(f"{name} in {unit}" for unit, name in reversed(units.items()))
         raise DetectionError(f"The board points differ in unit: {claims}. Give all cameras the same square.")
     return next(iter(units), None)
-
-
-def is_same_board(spec: str | None, other: str | None) -> bool:
-    if spec is None or other is None or spec == other:
-        return True
-    with suppress(DetectionError):
-        target = parse_target(spec)
-        return target.turnable and target.turned().spec == other
-    return False
 
 
 def _pitch(points: Floats) -> float:
@@ -132,16 +116,12 @@ def _moved(
     tree = KDTree(onto)
     if tree.query(move(_points(seen)))[0].max() > _SAME_LENGTH * _pitch(onto):
         return seen
-    views = [
-        replace(
-            view,
-            board_points=onto[tree.query(move(view.board_points))[1]],
-            ambiguous=is_turned or view.ambiguous,
-        )
-        if not view.reason
-        and np.shape(view.board_points)[1:] == (3,)
-        and np.isfinite(view.board_points).all()
-        else view
-        for view in seen.views
-    ]
-    return replace(seen, views=tuple(views))
+
+    def moved(view: View) -> View:
+        has_points = not view.reason and np.shape(view.board_points)[1:] == (3,)
+        if not has_points or not np.isfinite(view.board_points).all():
+            return view
+        points = onto[tree.query(move(view.board_points))[1]]
+        return replace(view, board_points=points, ambiguous=is_turned or view.ambiguous)
+
+    return replace(seen, views=tuple(map(moved, seen.views)))

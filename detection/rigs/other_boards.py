@@ -11,8 +11,8 @@ from ..observations import Finding, Observations
 from ..sets.assembly import FURTHER_BOARD, assemble
 from ..sets.recognition import Survey
 from ..sets.shots import Shot
+from ..targets.registry import parse_target
 from .camera_names import FEWEST_PHOTOS
-from .one_board import different_boards, is_same_board
 
 
 def check_one_board(
@@ -27,14 +27,27 @@ def check_one_board(
                 sure[camera] = str(alone.board)
     first = next(iter(sure), "")
     for camera, board in sure.items():
-        if not is_same_board(sure[first], board):
-            raise different_boards(first, sure[first], camera, board)
+        check_same_board(first, sure[first], camera, board)
     for camera, seen in together.items():
         if all(view.reason or FURTHER_BOARD.search(view.name) for view in seen.views):
             raise DetectionError(
                 f"{camera} sees only a board with other markers, or of another size, than the {seen.board} "
                 "that the other cameras see. Show one board to all cameras."
             )
+
+
+def check_same_board(first: str, board: str | None, second: str, other: str | None) -> None:
+    """Of two cameras. A board may be counted either way round, and one that is not known may be any."""
+    if board is None or other is None or board == other:
+        return
+    with suppress(DetectionError):
+        target = parse_target(board)
+        if target.turnable and target.turned().spec == other:
+            return
+    raise DetectionError(
+        f"The cameras see different boards: {first} one of {board}, and {second} one of {other}. "
+        "Show one board to all cameras."
+    )
 
 
 def with_back_named(

@@ -46,7 +46,7 @@ def by_varying_part(names: Names) -> Pairing:
         # Times that agree closely are surer than a counter, which a dropped photo puts out of step.
         are_close = max(timed.widest, timed.resolution) < _CLOSE_TIMES
         is_sure = are_close and 2 * by_time.links > max(own.links for own in pairings)
-        pairings[_WHOLE_NAME_WAYS:] = [by_time] if is_sure else [*pairings[_WHOLE_NAME_WAYS:], by_time]
+        pairings = [*(pairings[:_WHOLE_NAME_WAYS] if is_sure else pairings), by_time]
     return max(pairings, key=lambda pairing: pairing.links)
 
 
@@ -59,13 +59,20 @@ def by_names_or_position(names: Names, things: str) -> Pairing:
         return by_position(names, f"The {things} are one for each camera")
     examples = " and ".join(f"{camera}'s {own[0]}" for camera, own in list(names.items())[:2])
     cause = f"The names of the {things}, such as {examples}, share no number or time"
-    if len({len(own) for own in names.values()}) == 1:
+    counts = unequal_counts(names)
+    if not counts:
         return by_position(names, cause)
-    counts = ", ".join(f"{camera} has {len(own)}" for camera, own in names.items())
     raise DetectionError(
         f"{cause}, and their order cannot pair them either: {counts}. "
         "Give those that were taken together the same number."
     )
+
+
+def unequal_counts(names: Names) -> str:
+    """How many each camera has, for a message. Empty if all have equally many."""
+    if len({len(own) for own in names.values()}) == 1:
+        return ""
+    return ", ".join(f"{camera} has {len(own)}" for camera, own in names.items())
 
 
 def by_position(names: Names, cause: str) -> Pairing:

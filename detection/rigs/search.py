@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import chain
 
 from ..errors import DetectionError
-from ..inputs.video import frames_at
+from ..inputs.video import NO_FRAMES, frames_at
 from ..observations import Observations
 from ..sets.assembly import assemble, assemble_together
 from ..sets.no_board import explain_failure
@@ -30,9 +30,8 @@ class RigSearch:
         self._footage, self._named, self._workers = dict(footage), named, workers
         self.takes, self.findings = takes_of({camera: own.clips for camera, own in footage.items()})
         self._stills: dict[str, list[Shot]] = {}
-        self._frames: dict[Clip, dict[int, Shot]] = {
-            clip: {} for own in footage.values() for clip in own.clips
-        }
+        clips = [clip for own in footage.values() for clip in own.clips]
+        self._frames: dict[Clip, dict[int, Shot]] = {clip: {} for clip in clips}
         self._ticks: dict[Take, list[int]] = {}
         workers.report(0, self._total(self.takes))
         self._survey = self._recognised()
@@ -60,12 +59,13 @@ class RigSearch:
     def search_frames(self, camera: str, clip: Clip, indices: Iterable[int]) -> bool:
         """Whether any of them had not been searched before."""
         new = sorted(index for index in set(indices) - self._frames[clip].keys() if 0 <= index < clip.frames)
+        if not new:
+            return False
         photos = zip(new, frames_at(clip.path, new), strict=True)
         tasks = (Task(self._targets[camera], frame_of(clip.shot, i), photo) for i, photo in photos if photo)
-        if new:
-            shots = self._workers.counting(examine, tasks, len(new))
-            self._frames[clip] |= {shot.frame or 0: shot for shot in shots}
-        return bool(new)
+        shots = self._workers.counting(examine, tasks, len(new))
+        self._frames[clip] |= {shot.frame or 0: shot for shot in shots}
+        return True
 
     def seen_in(self, clip: Clip) -> Observations | None:
         """Every frame that was searched and shows the board, which is in squares."""
@@ -157,7 +157,7 @@ class RigSearch:
     def _shots(self, camera: str) -> list[Shot]:
         shots = list(self._stills[camera])
         for clip in self._footage[camera].clips:
-            shots += self._frames[clip].values() or [clip.shot.left_out("none of its frames can be decoded")]
+            shots += self._frames[clip].values() or [clip.shot.left_out(NO_FRAMES)]
         return shots
 
     def _frames_by_tick(self, take: Take, cameras: Iterable[str]) -> Frames:

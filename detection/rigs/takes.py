@@ -12,15 +12,17 @@ from pathlib import Path
 from ..inputs.halves import half_of
 from ..inputs.paths import unique_names
 from ..inputs.photos import Photo
-from ..inputs.video import COMPARED, frames_at, sharpness, stretch_of
+from ..inputs.video import COMPARED, USUAL_RATE, frames_at, sharpness, stretch_of
 from ..observations import Finding
 from ..sets.shots import Shot
 from .pairing import by_names_or_position
 
 # Containers state a measured rate, so cameras on one trigger differ by up to this share.
 _SAME_RATE = 0.02
-# For a video that states none. It only turns the limits of the search for an offset into frames.
-_USUAL_RATE = 30.0
+# In frames. Videos that drift apart by less never pair with another frame.
+_HARMLESS_DRIFT = 0.5
+# In frames. Cameras that are stopped together may differ in the last one.
+_SAME_LENGTH = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,10 +55,10 @@ class Take:
         if len(rates) < len(self.clips):
             return False
         lengths = [clip.frames for clip in self.clips.values()]
-        spread = max(rates) / min(rates) - 1
-        if len(set(lengths)) == 1 and spread < _SAME_RATE:
+        difference = max(rates) / min(rates) - 1
+        if len(set(lengths)) == 1 and difference < _SAME_RATE:
             return False
-        return spread * max(lengths) > 1 / 2  # Otherwise they never drift to another frame.
+        return difference * max(lengths) > _HARMLESS_DRIFT
 
     @property
     def is_short(self) -> bool:
@@ -66,7 +68,7 @@ class Take:
     def rate(self, camera: str) -> float:
         """Frames in a second, the same for all cameras that are paired by frame number."""
         clip = self.clips[camera] if self.is_paired_by_time else next(iter(self.clips.values()))
-        return clip.rate or _USUAL_RATE
+        return clip.rate or USUAL_RATE
 
     def frames_of(self, camera: str, ticks: Sequence[int]) -> list[int]:
         """They may lie outside the video."""
@@ -116,7 +118,7 @@ class Take:
                 "may be half a frame apart. Record at one rate, or move the board slowly.",
             )
         seconds = [clip.frames / self.rate(camera) for camera, clip in clips]
-        if (max(seconds) - min(seconds)) * min(map(self.rate, self.clips)) > 1.5:  # More than the last frame.
+        if (max(seconds) - min(seconds)) * min(map(self.rate, self.clips)) > _SAME_LENGTH:
             lengths = ", ".join(f"{camera} {clip.frames:,}" for camera, clip in clips)
             yield Finding(
                 "video_lengths_differ",
@@ -129,9 +131,8 @@ class Take:
 
     def _span(self, camera: str) -> range:
         step, offset = self._step(camera), self.offsets.get(camera, 0)
-        return range(
-            math.ceil(-offset / step), math.floor((self.clips[camera].frames - 1 - offset) / step) + 1
-        )
+        last = self.clips[camera].frames - 1
+        return range(math.ceil(-offset / step), math.floor((last - offset) / step) + 1)
 
     def _sharpness(self, photos: Mapping[str, Photo]) -> float:
         """A sum of logarithms, so that no camera counts more for its size or contrast."""
@@ -146,10 +147,9 @@ def takes_of(clips: Mapping[str, Sequence[Clip]]) -> tuple[list[Take], tuple[Fin
         return [Take("", {camera: own[0] for camera, own in clips.items()})] if clips else [], ()
     names = {camera: [clip.shot.name for clip in own] for camera, own in clips.items()}
     pairing = by_names_or_position(names, "videos")
+    take_names = unique_names([instant.name for instant in pairing.instants])
     takes = [
         Take(name, {camera: clips[camera][index] for camera, index in instant.views.items()})
-        for name, instant in zip(
-            unique_names([i.name for i in pairing.instants]), pairing.instants, strict=True
-        )
+        for name, instant in zip(take_names, pairing.instants, strict=True)
     ]
     return takes, pairing.findings

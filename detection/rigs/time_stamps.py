@@ -22,11 +22,14 @@ _SECONDS = re.compile(r"(?<!\d)(\d{10}(?=[._]\d{3})|\d{1,10}(?=\.\d{3}))[._](\d{
 _TICKS = re.compile(r"(?<!\d)\d{7,19}(?!\d)")
 # Unix time has this many digits of whole seconds, and any more are the fraction.
 _UNIX_DIGITS = 10
+# In milliseconds, microseconds and nanoseconds.
+_UNIX_LENGTHS = (13, 16, 19)
 # Of the usual time from one photo to the next. Further apart, the neighbour is nearly as likely a partner.
 _TOLERANCE = 1 / 3
 # A clock that is set wrong shows in the rhythm of the photos: one shift matches most of them this closely,
 # and any other far fewer. Photos at even intervals have no such shift.
 _IN_RHYTHM, _MOST, _FAR_FEWER = 0.1, 0.8, 0.7
+# Fewer photos match by chance, and every pair of more would take too long.
 _FEWEST_FOR_RHYTHM, _MOST_FOR_RHYTHM = 8, 500
 
 
@@ -79,7 +82,7 @@ def _stamp(stem: str) -> tuple[str, float]:
         return match[0], float(f"{match[1]}.{match[2]}")
     if runs := _TICKS.findall(stem):
         ticks = max(reversed(runs), key=len)
-        is_unix = len(ticks) in (13, 16, 19)
+        is_unix = len(ticks) in _UNIX_LENGTHS
         return ticks, float(f"{ticks[:_UNIX_DIGITS]}.{ticks[_UNIX_DIGITS:]}" if is_unix else ticks)
     return stem, np.nan
 

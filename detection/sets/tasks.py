@@ -12,7 +12,7 @@ from ..inputs.halves import Half
 from ..inputs.paths import view_names
 from ..inputs.photos import Photo
 from ..inputs.photos.photo import Pixels
-from ..inputs.video import candidate_count, frame_count, sharp_frames
+from ..inputs.video import NO_FRAMES, candidate_count, frame_count, sharp_frames
 from ..support.limits import MAX_VIEWS, check_count, check_image_size
 from ..support.sampling import spread
 from ..targets.target import Target
@@ -72,7 +72,7 @@ class Sources:
             for index, photo in sharp_frames(path, frames):
                 yield Task(target, frame_of(shot, index), photo)
             if index is None:
-                yield Task(target, shot.left_out("none of its frames can be decoded"))
+                yield Task(target, shot.left_out(NO_FRAMES))
 
 
 def array_name(index: int) -> str:

@@ -10,7 +10,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from ..grids.grid import Cells, Grid, monomials
+from ..grids.grid import Cells, Grid, merged, monomials
 from ..grids.marker_clusters import Cluster, clusters
 from ..grids.markers import Markers, Style, read_markers
 from ..grids.picture import Picture
@@ -89,11 +89,8 @@ class MarkedTarget(Target):
         views: list[NumberedView | str] = [other] * len(sightings)
         for rank, board in enumerate([main, *(board for board in boards if board is not main)]):
             for index, cells in board.cells.items():
-                keep = board.layout.on_board(cells)
-                keep &= (
-                    cells[:, 1]
-                    <= (board.rows - 1) * self.layout.cells_per_place + 1 - self.layout.outer_cells
-                )
+                last_row = (board.rows - 1) * self.layout.cells_per_place + 1 - self.layout.outer_cells
+                keep = board.layout.on_board(cells) & (cells[:, 1] <= last_row)
                 points, pixels = on_plane(self.positions(cells[keep])), sightings[index].grid.pixels[keep]
                 # Another board is bent and misprinted in its own way, so it is not anchored to the main one.
                 views[index] = NumberedView(points, pixels, anchored=board is main, board=rank)
@@ -146,18 +143,16 @@ class MarkedTarget(Target):
         self, grey: Pixels, outlines: Floats, markers: Markers, cluster: Cluster
     ) -> Sighting | None:
         cells = (cluster.places[:, None] * self.layout.cells_per_place + AROUND).reshape(-1, 2)
-        seed = _merged(cells, self.seed_corners(outlines, cluster.marker_side).reshape(-1, 2))
+        # A corner that two markers share lies midway between their guesses.
+        seed = merged(cells, self.seed_corners(outlines, cluster.marker_side).reshape(-1, 2))
         sighting = self.follow(grey, seed, cluster.marker_side, markers.style)
         if sighting is None:
             return None
         read = self._read_along(grey, sighting.grid, markers, cluster.marker_side)
-        read |= dict(
-            zip(map(tuple, cluster.places.tolist()), markers.ids[cluster.members].tolist(), strict=True)
-        )
-        return self._in_print_order(
-            sighting,
-            Legend(markers.style, markers.mirrored, np.array(list(read.values())), np.array(list(read))),
-        )
+        places, ids = cluster.places.tolist(), markers.ids[cluster.members].tolist()
+        read |= dict(zip(map(tuple, places), ids, strict=True))
+        legend = Legend(markers.style, markers.mirrored, np.array(list(read.values())), np.array(list(read)))
+        return self._in_print_order(sighting, legend)
 
     def _read_along(self, grey: Pixels, grid: Grid, like: Markers, side: float) -> dict[tuple[int, ...], int]:
         """The number at each place. The lattice outlines markers that no threshold would have."""
@@ -182,10 +177,3 @@ class MarkedTarget(Target):
         legend = replace(legend, ids=legend.ids[agree], places=legend.places[agree] @ turn)
         # Cells turn about the middle of the first place, not about its corner.
         return replace(sighting.mapped(turn, (1 - turn.sum(axis=0)) // 2), legend=legend)
-
-
-def _merged(cells: Cells, pixels: Floats) -> Grid:
-    """A corner that two markers share lies midway between their guesses."""
-    distinct, owner, counts = np.unique(cells, axis=0, return_inverse=True, return_counts=True)
-    sums = np.stack([np.bincount(owner.ravel(), axis) for axis in pixels.T], axis=1)
-    return Grid(distinct, sums / counts[:, None])

@@ -9,7 +9,7 @@ from itertools import product
 import numpy as np
 
 from ..grids.grid import Cells, Grid
-from .repeating import QUARTER_TURN, RepeatingTarget
+from .repeating import QUARTER_TURNS, RepeatingTarget
 from .sighting import Sighting, Surround
 from .target import NumberedView, Numbering
 
@@ -53,7 +53,7 @@ def _ways_onto(reference: Sighting, sighting: Sighting, turns: Sequence[int]) ->
         return []
     ways = []
     for count, mark in product(turns, known):
-        turn = np.linalg.matrix_power(QUARTER_TURN, count)
+        turn = QUARTER_TURNS[count]
         shift = mark - own[0] @ turn
         if set(map(tuple, own @ turn + shift)) <= set(map(tuple, known)):
             ways.append(sighting.mapped(turn, shift).grid)

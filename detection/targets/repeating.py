@@ -18,8 +18,8 @@ from .sighting import Sighting
 from .sizing import Span, fits, in_order, settle_span, solid_part, span_of
 from .target import NumberedView, Numbering, Target, on_plane
 
-QUARTER_TURN = np.array([[0, 1], [-1, 0]])
-_TURNS = [np.linalg.matrix_power(QUARTER_TURN, turns) for turns in range(4)]
+QUARTER_TURNS = [np.linalg.matrix_power(np.array([[0, 1], [-1, 0]]), turns) for turns in range(4)]
+"""`cells @ QUARTER_TURNS[k]` are the cells after k of them."""
 # Along each axis. They hold both colourings, and show that the place is in doubt; more would add nothing.
 _SHIFTS_TRIED = 3
 # Headings that agree to this many digits are a tie, which rounding must not decide.
@@ -150,11 +150,11 @@ class RepeatingTarget(Target):
         axes = np.linalg.lstsq(cells - cells.mean(axis=0), pixels, rcond=None)[0]
         placements = []
         for turns in self.turns:
-            turned = cells @ _TURNS[turns]
+            turned = cells @ QUARTER_TURNS[turns]
             room = (np.array(span) - 1 - np.ptp(turned, axis=0)).tolist()
             if min(room) < 0:
                 continue
-            x_axis = _TURNS[turns][:, 0] @ axes
+            x_axis = QUARTER_TURNS[turns][:, 0] @ axes
             heading = complex(np.exp(1j * np.arctan2(x_axis[1], x_axis[0])))
             for offset in product(*map(_central_shifts, room)):
                 shift = np.array(offset) - turned.min(axis=0)

@@ -1,12 +1,14 @@
 import cv2
 import numpy as np
 import pytest
+from remembering import remember
 
 from lenswright.detection import DetectionError, detect
 from lenswright.detection.grids.grid import Grid
 from lenswright.detection.grids.junctions import trace
 from lenswright.detection.grids.opencv_seeds import classic_seeds, sector_seeds
 from lenswright.detection.grids.soundness import sound_points
+from lenswright.detection.sets import recognition
 
 
 def rms(errors):
@@ -203,7 +205,9 @@ def _no_boards():
 
 @pytest.mark.parametrize("name", _no_boards())
 @pytest.mark.parametrize("board", [None, "9x6", "charuco:8x8", "circles:4x5", "squares:4x5"])
-def test_no_board_gives_no_detection(name, board):
+def test_no_board_gives_no_detection(monkeypatch, name, board):
+    # Whichever board is named, the same search for every kind then explains the failure.
+    remember(monkeypatch, recognition, "_look")
     photo = cv2.GaussianBlur(_no_boards()[name].astype(np.uint8), (0, 0), 1)
     with pytest.raises(DetectionError, match=r"No board found|runs out of the picture"):
         detect(photo, board=board)

@@ -12,7 +12,7 @@ from lenswright.detection.sets import keyframes
 
 
 def write_video(path, frames):
-    writer = cv2.VideoWriter(str(path), cv2.VideoWriter.fourcc(*"MJPG"), 25, (640, 480))
+    writer = cv2.VideoWriter(str(path), cv2.VideoWriter.fourcc(*"MJPG"), 25, frames[0].shape[::-1])
     for frame in frames:
         writer.write(cv2.cvtColor(frame, cv2.COLOR_GRAY2BGR))
     writer.release()
@@ -45,7 +45,7 @@ def test_the_chosen_frames_spread_over_the_image(tmp_path, scene, monkeypatch):
 
 
 def test_videos_that_give_nothing(tmp_path, folder):
-    blank = write_video(tmp_path / "blank.avi", [np.zeros((480, 640), np.uint8)] * 3)
+    blank = write_video(tmp_path / "blank.avi", [np.zeros((96, 128), np.uint8)] * 3)
     with pytest.raises(DetectionError, match=r"blank\.avi: no checkerboard found.*3 frames"):
         detect(blank)
     (tmp_path / "broken.mp4").write_bytes(b"not a video")

@@ -12,7 +12,8 @@ from pathlib import Path
 
 import cv2
 import numpy as np
-from PIL import ExifTags, Image, ImageFile, JpegImagePlugin, TiffImagePlugin
+from PIL import ExifTags, Image, ImageFile, TiffImagePlugin
+from PIL.JpegImagePlugin import JpegImageFile
 
 from ...errors import DetectionError
 from ...support.limits import MAX_PHOTO_BYTES, MAX_PIXELS, check_file, check_image_size, unreadable
@@ -94,9 +95,9 @@ def _open(path: Path) -> Iterator[ImageFile.ImageFile]:
     if is_avif(path) and "AVIF" not in _readable_formats():
         raise DetectionError(f"{path}: AVIF needs Pillow 11.3 or newer. Run: pip install --upgrade pillow")
     with path.open("rb") as file:
+        # For a JPEG, `Image.open` would first load four plugins that it does not need.
         is_jpeg = file.peek().startswith(_JPEG_START)
-        formats = [JpegImagePlugin.JpegImageFile.format] if is_jpeg else _readable_formats()
-        with Image.open(file, formats=formats) as image:
+        with JpegImageFile(file) if is_jpeg else Image.open(file, formats=_readable_formats()) as image:
             check_image_size(str(path), *image.size)
             yield image
 
