@@ -1,6 +1,6 @@
 """Importing this loads all that drawing needs, so that workers which are forked afterwards have it.
 
-matplotlib spends a quarter of its import on listing each artist's properties for its docstrings. A command
+matplotlib spends a fifth of its import on listing each artist's properties for its docstrings. A command
 shows none, so it leaves them out. A program that merely calls a command gets matplotlib as it is.
 """
 
