@@ -87,6 +87,8 @@ class Grid:
         return len(self.cells)
 
     def where(self, keep: Mask) -> Self:
+        if keep.all():
+            return self  # With all that it has worked out.
         return replace(self, cells=self.cells[keep], pixels=self.pixels[keep])
 
     def at(self, pixels: Floats) -> Self:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..grids.corner_refinement import ARM_LENGTH, refine_corners
 from ..grids.grid import Cells, Grid
@@ -35,29 +35,42 @@ class CornerWindows:
 
 def traced_sighting(grey: Pixels, seed: Grid, windows: CornerWindows) -> Sighting | None:
     """All the corners that can be reached from the seed, which may have either colouring."""
-    if colours_swapped(grey, seed):
-        grey = 255 - grey
-    traced = trace(grey, seed, windows.search)
-    return None if traced is None else refined_sighting(grey, traced.where(sound_points(traced)), windows)
+    return _with_surround(grey, _traced(grey, seed, windows))
+
+
+def refined_sighting(grey: Pixels, rough: Grid, windows: CornerWindows) -> Sighting | None:
+    """The corners at sub-pixel accuracy, less those that are not clean or do not fit the rest."""
+    return _with_surround(grey, _refined(grey, rough, windows))
 
 
 def guided_sighting(
     grey: Pixels, known: GuidedGrid, missing: Cells, windows: CornerWindows
 ) -> Sighting | None:
-    """The known corners measured again, and as many of the `missing` as can be reached from them."""
+    """The known corners measured again, and as many of the `missing` as can be reached from them.
+
+    It has no surround, since the board's size is settled by then.
+    """
     if len(missing):
-        return traced_sighting(grey, known.including(missing), windows)
-    return refined_sighting(grey, known, windows)
+        return _traced(grey, known.including(missing), windows)
+    return _refined(grey, known, windows)
 
 
-def refined_sighting(grey: Pixels, rough: Grid, windows: CornerWindows) -> Sighting | None:
-    """The corners at sub-pixel accuracy, less those that are not clean or do not fit the rest."""
+def _traced(grey: Pixels, seed: Grid, windows: CornerWindows) -> Sighting | None:
+    if colours_swapped(grey, seed):
+        grey = 255 - grey
+    traced = trace(grey, seed, windows.search)
+    return None if traced is None else _refined(grey, traced.where(sound_points(traced)), windows)
+
+
+def _refined(grey: Pixels, rough: Grid, windows: CornerWindows) -> Sighting | None:
     if not len(rough):
         return None
     refined = refine_corners(grey, rough, windows.width, windows.length)
     grid = rough.at(refined.pixels).where(refined.clean)
     grid = grid.where(sound_points(grid))
     mostly_rejected = 2 * len(grid) <= len(rough)
-    if mostly_rejected:
-        return None
-    return Sighting(grid, refined.blur, surround_of(grey, grid))
+    return None if mostly_rejected else Sighting(grid, refined.blur)
+
+
+def _with_surround(grey: Pixels, sighting: Sighting | None) -> Sighting | None:
+    return replace(sighting, surround=surround_of(grey, sighting.grid)) if sighting else None

@@ -74,7 +74,7 @@ def _paint(rows: NDArray[np.float32], artwork: Artwork, margin: float, eye: Floa
         distance = -eye[2] / rays[..., 2]
         distance[~((distance > 0) & (distance < _HORIZON))] = np.nan
     hits = [eye[axis] + distance * rays[..., axis] for axis in (0, 1)]
-    spans = [np.hypot(h[1:-1, 2:] - h[1:-1, :-2], h[2:, 1:-1] - h[:-2, 1:-1]) / 2 + 1e-9 for h in hits]
+    spans = [_length(h[1:-1, 2:] - h[1:-1, :-2], h[2:, 1:-1] - h[:-2, 1:-1]) / 2 + 1e-9 for h in hits]
     x, y = (hit[1:-1, 1:-1] for hit in hits)
     paper = np.ones_like(x)
     for position, span, edges in zip((x, y), spans, (artwork.x_edges, artwork.y_edges), strict=True):
@@ -112,10 +112,15 @@ def _dots(artwork: Artwork, radius: float, hits: list[Floats]) -> Floats:
     # A dot may reach into the empty cells beside its own.
     towards = np.where(hits[0] > x_centres[column], 1, -1)
     column = np.where(artwork.inked[row, column], column, column + towards).clip(0, len(x_centres) - 1)
-    distance = np.hypot(hits[0] - x_centres[column], hits[1] - y_centres[row])
-    span = np.hypot(*np.gradient(distance)) + 1e-9
+    distance = _length(hits[0] - x_centres[column], hits[1] - y_centres[row])
+    span = _length(*np.gradient(distance)) + 1e-9
     inked = artwork.inked[row, column] & (distance < _MAX_DOT_REACH * radius)
     return np.asarray(np.nan_to_num((0.5 + (radius - distance) / span).clip(0, 1) * inked)[1:-1, 1:-1])
+
+
+def _length(x: Floats, y: Floats) -> Floats:
+    """Several times as fast as `np.hypot`."""
+    return np.sqrt(x * x + y * y)
 
 
 def _background(random: np.random.Generator, size: tuple[int, int]) -> NDArray[np.float32]:

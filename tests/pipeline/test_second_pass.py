@@ -204,13 +204,14 @@ def test_two_boards_in_a_photo_survive_the_calibration_file(tmp_path, photos):
 
 def test_the_default_fit_looks_twice_but_plain_fits_and_given_observations_do_not(run, tmp_path):
     """Distortion biases the centre of a circle, which only the second pass removes."""
-    photos, _ = rendered(BARREL, "circles:7x5", 6, 20, (0.9, 1.1))
+    spec = "circles:7x5"
+    photos, _ = rendered(BARREL, spec, 6, 20, (0.9, 1.1))
     for index, photo in enumerate(photos):
         cv2.imwrite(str(tmp_path / f"{index}.png"), photo)
-    run("calibrate", tmp_path, "--model", BARREL.model, "--no-plots", "-o", tmp_path / "out")
-    found = lw.detect(photos)
-    twice = lw.calibrate(iter(photos), model=BARREL.model), lw.load(tmp_path / "out")
-    once = fitted(photos, BARREL), lw.calibrate(found, model=BARREL.model)
+    run("calibrate", tmp_path, "--board", spec, "--model", BARREL.model, "--no-plots", "-o", tmp_path / "out")
+    found = lw.detect(photos, board=spec)
+    twice = lw.calibrate(iter(photos), board=spec, model=BARREL.model), lw.load(tmp_path / "out")
+    once = fitted(photos, BARREL, board=spec), lw.calibrate(found, model=BARREL.model)
     assert all(abs(result.camera.fx / BARREL.fx - 1) < 5e-4 for result in twice)
     for result in once:
         np.testing.assert_array_equal(result.observations.views[1].pixels, found.views[1].pixels)
