@@ -1,14 +1,21 @@
 """`lenswright calibrate`."""
 
+from __future__ import annotations
+
 from dataclasses import asdict
 from pathlib import Path
-
-import typer
+from typing import TYPE_CHECKING
 
 from . import effect_options as effects
 from . import input_options as options
-from .processes import processes
-from .terminal import progress_bar, say, say_json, text_width, warn
+from .conclusion import conclude
+from .processes import importing, processes
+from .terminal import progress_bar, say, text_width
+
+if TYPE_CHECKING:
+    from ...detection import Observations
+    from ..options import FitOptions
+    from ..result import Calibration
 
 
 def calibrate(
@@ -34,33 +41,49 @@ def calibrate(
 
     fit = effects.fit_options(model, plain, skew, focal, pixel_aspect, cell_aspect, shutter)
     file = output / "calibration.json"
-    later = ["..calibration", *([] if no_plots else [".drawing_imports"])]
-    found = options.observations_for(inputs, [file], board, square, gap, image_size, jobs, detector, later)
+    found = options.observations_for(
+        inputs, [file], board, square, gap, image_size, jobs, detector, meanwhile=["..calibration"]
+    )
 
-    from .. import calibration
-    from ..drawing import remove_stale_figures, write_figures
+    from ..drawing import remove_stale_figures, start_figures, write_figures
     from ..files import together
     from ..formats.native import to_json
-    from ..summary import as_text, calibration_summary
 
-    with processes(jobs) as pool:
-        observations = options.looked_at_again(found, fit, jobs, pool)
-        with progress_bar("Fitting"):
-            result = calibration.calibrate(observations, executor=pool, **asdict(fit))
-            told = [finding for finding in result.findings if finding not in observations.findings]
-        options.warn_of_inputs(result.views, observations.findings, [] if as_json else told)
-        if not as_json:
-            say(as_text(calibration_summary(result, told=observations.findings), text_width()))
+    result = _fitted(found, fit, jobs, meanwhile=[] if no_plots else ["..drawing.calibration_figures"])
+    # Forked anew, now that matplotlib is loaded.
+    with processes(1 if no_plots else jobs) as pool:
+        groundwork = None if no_plots else start_figures(result, pool)
+        _tell(result, quietly=as_json)
         with together(), progress_bar("Drawing"):
             if no_plots:
                 remove_stale_figures(result, output)
             else:
-                write_figures(result, output, report=True, executor=pool)
+                write_figures(result, output, report=True, executor=pool, groundwork=groundwork)
             result.save(file)
-    if as_json:
-        say_json(to_json(result))
-    else:
-        say(f"\nWrote {file}" + ("" if no_plots else f", the figures and {output / 'report.html'}"))
-    if result.verdict == "unusable":
-        warn("The verdict is unusable. Do not rely on this camera.")
-        raise typer.Exit(3)
+    conclude(file, to_json(result) if as_json else None, not no_plots, result.verdict, "camera")
+
+
+def _fitted(found: Observations, fit: FitOptions, jobs: int | None, meanwhile: list[str]) -> Calibration:
+    """The modules that are named in `meanwhile` are imported while a worker weighs the effects."""
+    from .. import calibration
+    from ..options import AUTO
+    from ..solver.threads import numerics
+
+    # One plain fit has nothing to share out.
+    with processes(1 if fit.plain and fit.model != AUTO else jobs) as pool:
+        observations = options.looked_at_again(found, fit, jobs, pool)
+        with progress_bar("Fitting"), numerics(), importing(*meanwhile if pool else []):
+            return calibration.calibrate(observations, executor=pool, **asdict(fit))
+
+
+def _tell(result: Calibration, quietly: bool) -> None:
+    """The warnings, and unless `quietly` the summary."""
+    from ..summary import as_text, calibration_summary
+
+    assert result.observations is not None
+    noticed = result.observations.findings
+    with progress_bar("Judging the camera"):
+        told = [finding for finding in result.findings if finding not in noticed]
+    options.warn_of_inputs(result.views, noticed, [] if quietly else told)
+    if not quietly:
+        say(as_text(calibration_summary(result, told=noticed), text_width()))

@@ -37,7 +37,8 @@ def plot(
     jobs: Jobs = None,
 ) -> None:
     """Draw the figures and report of a calibration or a rig, or show where several calibrations disagree."""
-    import_module(".drawing_imports", __package__)
+    # Before the workers are forked, so that each need not import matplotlib.
+    import_module("..drawing.calibration_figures", __package__)
     from ..drawing import write_figures, write_rig_figures
     from ..drawing.disagreement import describe_differences, write_difference_figures
     from ..drawing.source import Source

@@ -25,23 +25,17 @@ _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 # which an array gets pages of its own.
 _GLIBC_BYTES = {-1: 64 << 20, -2: 16 << 20, -3: 32 << 20}
 
-_is_own = _may_fork = False
+_may_fork = False
 
 
 def claim_process() -> None:
     """To be called as the command starts. A program that merely calls it has usually loaded NumPy."""
-    global _is_own, _may_fork
+    global _may_fork
     if "numpy" not in sys.modules:
-        _is_own = True
         # Its matrices are small, so BLAS's threads would only cost their start.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         _may_fork = sys.platform == "linux" and threading.active_count() == 1
         _tune_memory()
-
-
-def owns_process() -> bool:
-    """Whether nothing but the command runs here."""
-    return _is_own
 
 
 def prepare_for_threads() -> None:
@@ -94,7 +88,8 @@ def processes(jobs: int | None) -> Iterator[Executor | None]:
 def importing(*modules: str) -> Iterator[None]:
     """Loads these meanwhile, for a block that leaves all its work to worker processes.
 
-    The block must not limit BLAS's threads. Looking for that library while another is loaded deadlocks.
+    The block must not be the first to limit BLAS's threads. Looking for that library while another is loaded
+    deadlocks.
     """
 
     def load() -> None:

@@ -10,8 +10,9 @@ import typer
 
 from . import effect_options as effects
 from . import input_options as options
+from .conclusion import conclude
 from .processes import processes
-from .terminal import progress_bar, say, say_json, text_width, warn
+from .terminal import progress_bar, say, text_width
 
 
 class SplitKind(StrEnum):
@@ -72,8 +73,7 @@ def rig(
     protect_inputs([file], rig_input_files(cameras))
     if not no_plots:
         # Before the workers are forked, so that each need not import matplotlib.
-        for module in (".drawing_imports", "..drawing.rig_figures"):
-            import_module(module, __package__)
+        import_module("..drawing.rig_figures", __package__)
     with processes(jobs) as pool:
         with progress_bar("Finding corners") as progress:
             observations = observe_rig(
@@ -102,13 +102,7 @@ def rig(
             else:
                 write_rig_figures(result, output, report=True, executor=pool)
             result.save(file)
-    if as_json:
-        say_json(rig_to_json(result))
-    else:
-        say(f"\nWrote {file}" + ("" if no_plots else f", the figures and {output / 'report.html'}"))
-    if result.verdict == "unusable":
-        warn("The verdict is unusable. Do not rely on this rig.")
-        raise typer.Exit(3)
+    conclude(file, rig_to_json(result) if as_json else None, not no_plots, result.verdict, "rig")
 
 
 def _lenses(arguments: list[str]) -> dict[str, str]:

@@ -13,18 +13,27 @@ from ...detection import Observations
 from ...viz.corners import plot_sheet
 from ...viz.difference import plot_field
 from ...viz.grid import plot_grid
-from ...viz.thumbnails import Picture
 from ...viz.views import FittedView, plot_views
 from ..result import Calibration
 from .boards import posed_views, poses_job, shape_job
 from .folder import REPORT
-from .jobs import Drawings, Job, draw, started
+from .jobs import Drawings, Job, started
 from .opencv_code import opencv_code
 from .report import MOST_THUMBNAILS, make_thumbnails, page_extras, report_page
 from .source import Source
 
 # A rig has a page for each camera, and every picture of a video costs a search for its frame.
 _THUMBNAILS_IN_A_RIG = 15
+
+
+class Groundwork:
+    """The longest tasks, neither of which needs the verdict. An executor starts on them at once."""
+
+    def __init__(self, calibration: Calibration, executor: Executor | None, report: bool = True) -> None:
+        # Sending the whole result would first work out all that it has left for later.
+        bare = Calibration(calibration.camera, calibration.observations, calibration.views)
+        self.opencv = started(partial(opencv_code, bare), executor if report else None)
+        self.pictures = started(partial(make_thumbnails, bare), executor)
 
 
 def calibration_files(
@@ -35,23 +44,23 @@ def calibration_files(
     *,
     report: bool,
     executor: Executor | None = None,
+    groundwork: Groundwork | None = None,
 ) -> dict[str, bytes | str]:
     """The content of each file, by its name."""
-    kept = kept_observations(calibration)
-    # Sending the whole result would first work out all that it has left for later.
-    bare = Calibration(calibration.camera, calibration.observations, calibration.views)
-    # The longest tasks start first, so that the workers finish together.
-    opencv = started(partial(opencv_code, bare), executor if report else None)
-    photos = started(partial(_photos, bare, _has_corners(kept), file_format, stamp), executor)
+    groundwork = groundwork or Groundwork(calibration, executor, report)
+    kept, pictures = kept_observations(calibration), groundwork.pictures()
+    sheets: dict[str, Job] = {}
+    if calibration.observations and _has_corners(kept):
+        sheets["corners"] = partial(plot_sheet, calibration.observations, pictures)
+    # The page shows the sheet's pictures one by one.
+    sheet = Drawings(sheets, file_format, stamp, page=False, executor=executor)
     jobs = _lens_jobs(calibration, kept) | _board_jobs(calibration)
     drawings = Drawings(jobs, file_format, stamp, page=report, executor=executor)
     extras = page_extras(calibration, kept) if report else None
-    files, (pictures, sheet) = drawings.files(), photos()
-    if sheet:
-        files[f"corners.{file_format}"] = sheet
+    files = sheet.files() | drawings.files()
     if extras:
         files[REPORT] = report_page(
-            calibration, kept, drawings.tiles(), pictures, extras, opencv(), stamp, source
+            calibration, kept, drawings.tiles(), pictures, extras, groundwork.opencv(), stamp, source
         )
     return files
 
@@ -76,18 +85,6 @@ def kept_observations(calibration: Calibration) -> Observations | None:
         kept[fit.outliers] = False
         views.append(replace(view, pixels=view.pixels[kept], board_points=view.board_points[kept]))
     return replace(calibration.observations, views=tuple(views))
-
-
-def _photos(
-    calibration: Calibration, with_sheet: bool, file_format: str, stamp: str
-) -> tuple[dict[int, Picture], bytes | None]:
-    """The thumbnails, which the report shows one by one, and the file that has them on a sheet."""
-    pictures = make_thumbnails(calibration)
-    if not (with_sheet and calibration.observations):
-        return pictures, None
-    return pictures, draw(
-        file_format, stamp, False, partial(plot_sheet, calibration.observations, pictures)
-    ).file
 
 
 def _has_corners(kept: Observations | None) -> bool:

@@ -33,7 +33,7 @@ class Drawings:
     ) -> None:
         self._format = file_format
         self._pending = {
-            name: started(partial(draw, file_format, stamp, page, job), executor)
+            name: started(partial(_draw, file_format, stamp, page, job), executor)
             for name, job in jobs.items()
         }
 
@@ -52,7 +52,7 @@ class Drawings:
         return drawn
 
 
-def draw(file_format: str | None, stamp: str, page: bool, job: Job) -> Encoded:
+def _draw(file_format: str | None, stamp: str, page: bool, job: Job) -> Encoded:
     return encode_for(job(), file_format, stamp, page=page)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from pathlib import Path
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from ...distortion import Camera, Rig
 from ..arguments import as_calibration
@@ -15,6 +15,9 @@ from ..result import Calibration
 from ..rig.result import RigCalibration
 from .folder import CAMERA_FOLDER, REPORT, check_format, photo_paths, remove_stale, stamp_of, write_all
 from .source import Source
+
+if TYPE_CHECKING:
+    from .calibration_figures import Groundwork
 
 _OF_A_CALIBRATION = (
     "grid|scale|ellipses|points|field|coverage|poses|board-shape|residuals|views|uncertainty|ranking|"
@@ -74,6 +77,13 @@ def write_report(calibration: Calibration | Camera | Rig, path: Pathish, *, form
     return target
 
 
+def start_figures(calibration: Calibration, executor: Executor | None) -> Groundwork:
+    """What `write_figures` can have begun while the camera is still being judged."""
+    from .calibration_figures import Groundwork
+
+    return Groundwork(calibration, executor)
+
+
 def write_figures(
     calibration: Calibration,
     folder: Path,
@@ -82,13 +92,15 @@ def write_figures(
     report: bool,
     source: Source = _CALIBRATION_FILE,
     executor: Executor | None = None,
+    groundwork: Groundwork | None = None,
 ) -> list[Path]:
     """Write the figures that the calibration has the data for, and remove those of an earlier one."""
     from .calibration_figures import calibration_files
 
     check_format(file_format)
+    stamp = _calibration_stamp(calibration)
     files = calibration_files(
-        calibration, file_format, _calibration_stamp(calibration), source, report=report, executor=executor
+        calibration, file_format, stamp, source, report=report, executor=executor, groundwork=groundwork
     )
     return _replace(folder, files, photo_paths(calibration.observations), remove_stale_figures, calibration)
 

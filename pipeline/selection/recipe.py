@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from ..solver.corners import Corners
 from ..solver.ladder import Ladder
 from ..solver.refine import refine
 from ..solver.state import State
+from ..solver.threads import run_one
 from .auto import Choice, choose
 from .axes import compare_axes
 from .correction import FIELD_GAIN, empty_field, field_proposals
@@ -86,7 +88,7 @@ def named_lens(found: Survey, options: FitOptions) -> State:
 
 def _fit_distinct(corners: Corners, options: FitOptions, executor: Executor | None) -> Outcome:
     ranking: tuple[Candidate, ...]
-    examined = examine(corners, options)
+    examined = run_one(partial(examine, corners, options), executor, "Weighing effects")
     found = examined.survey
     corners, ranking, reason = found.corners, (), None
     if options.model == AUTO:

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...detection import View
+from ...detection.support.sampling import spread
 from ...distortion.arrays import Array
 from .runs import Indices, Mask, Runs
 
@@ -229,11 +230,6 @@ def side_by_side(parts: Sequence[Corners], instants: Sequence[Indices]) -> Corne
         anchored=np.concatenate([part.anchored for part in parts]),
         inputs=np.concatenate([part.inputs for part in parts]),
     )
-
-
-def spread(count: int, most: int) -> Indices:
-    """At most so many of these indices, evenly from the first to the last."""
-    return np.linspace(0, count - 1, min(most, count)).round().astype(np.intp)
 
 
 def _frame_of(board: Array) -> BoardFrame:

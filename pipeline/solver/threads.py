@@ -12,7 +12,7 @@ import numpy as np
 
 from ...detection.support.blas import single_threaded_blas
 from ...detection.support.parallel import run_all
-from ..progress import counter, listening
+from ..progress import counter, listening, report
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -39,6 +39,18 @@ def run_each(
             results.append(task(item))
         on_done()
     return results
+
+
+def run_one(task: Callable[[], Result], executor: Executor | None, label: str) -> Result:
+    """On the executor if there is one, which leaves this process free for other things."""
+    if executor is None:
+        return task()
+    report(label)
+    return run_all(partial(_in_worker, _call), [task], jobs=None, executor=executor, on_done=lambda: None)[0]
+
+
+def _call(task: Callable[[], Result]) -> Result:
+    return task()
 
 
 def _in_worker(task: Callable[[Item], Result], item: Item) -> Result:

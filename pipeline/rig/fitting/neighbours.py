@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...solver.corners import Corners, spread
+from ....detection.support.sampling import spread
+from ...solver.corners import Corners
 from ...solver.parts import Part, part_of
 from ...solver.state import State
 from ..linking.tree import shared_counts

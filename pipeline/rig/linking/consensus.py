@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....detection.support.sampling import spread
 from ....distortion.arrays import Array
 from ...solver.blocks.poses import homogeneous, inverted
-from ...solver.corners import spread
 from ...solver.runs import Indices, Mask
 from .sightings import Sightings
 from .symmetries import Symmetries

@@ -9,9 +9,10 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ....detection import View
+from ....detection.support.sampling import spread
 from ....distortion.arrays import Array
 from ...record import ViewFit
-from ...solver.corners import BoardFrame, Corners, pack, spread
+from ...solver.corners import BoardFrame, Corners, pack
 from .forecast import Placed
 
 # This many corners stand for a view, and this many views for a long video.
