@@ -38,7 +38,7 @@ def remember_slow_steps(monkeypatch):
     for module in (refit, opencv_arrays):
         remember(monkeypatch, module, "closest_camera")
     remember(monkeypatch, calibration_figures, "page_extras")
-    remember(monkeypatch, jobs, "draw")
+    remember(monkeypatch, jobs, "_draw")
 
 
 def _digest(value):

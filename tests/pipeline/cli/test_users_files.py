@@ -14,7 +14,7 @@ from scenes import SIMPLE, simulate
 from lenswright import viz
 from lenswright.pipeline import load
 from lenswright.pipeline.cli.app import app
-from lenswright.pipeline.drawing import calibration_figures, jobs
+from lenswright.pipeline.drawing import jobs
 from lenswright.pipeline.formats.registry import writers
 
 FIT = "--model radial:2 --plain"
@@ -30,9 +30,8 @@ def folder(tmp_path, monkeypatch):
     # What the figures show does not matter here, and drawing them would take most of the time.
     for name in (name for name in viz.__all__ if name.startswith("plot_")):
         monkeypatch.setattr(viz, name, blank_figure)
-    draw = jobs.draw
-    for module in (jobs, calibration_figures):
-        monkeypatch.setattr(module, "draw", lambda *arguments: draw(*arguments[:-1], blank_figure))
+    draw = jobs._draw
+    monkeypatch.setattr(jobs, "_draw", lambda *arguments: draw(*arguments[:-1], blank_figure))
 
 
 def contents(folder):
