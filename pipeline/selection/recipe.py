@@ -88,7 +88,7 @@ def named_lens(found: Survey, options: FitOptions) -> State:
 
 def _fit_distinct(corners: Corners, options: FitOptions, executor: Executor | None) -> Outcome:
     ranking: tuple[Candidate, ...]
-    examined = run_one(partial(examine, corners, options), executor, "Weighing effects")
+    examined = run_one(partial(examine, options=options), corners, executor, "Weighing effects")
     found = examined.survey
     corners, ranking, reason = found.corners, (), None
     if options.model == AUTO:

@@ -41,16 +41,12 @@ def run_each(
     return results
 
 
-def run_one(task: Callable[[], Result], executor: Executor | None, label: str) -> Result:
+def run_one(task: Callable[[Item], Result], item: Item, executor: Executor | None, label: str) -> Result:
     """On the executor if there is one, which leaves this process free for other things."""
     if executor is None:
-        return task()
+        return task(item)
     report(label)
-    return run_all(partial(_in_worker, _call), [task], jobs=None, executor=executor, on_done=lambda: None)[0]
-
-
-def _call(task: Callable[[], Result]) -> Result:
-    return task()
+    return run_all(partial(_in_worker, task), [item], jobs=None, executor=executor, on_done=lambda: None)[0]
 
 
 def _in_worker(task: Callable[[Item], Result], item: Item) -> Result:
