@@ -4,6 +4,7 @@ import pytest
 from remembering import remember
 
 from lenswright.detection import DetectionError, detect
+from lenswright.detection.grids import blobs
 from lenswright.detection.grids.grid import Grid
 from lenswright.detection.grids.junctions import trace
 from lenswright.detection.grids.opencv_seeds import classic_seeds, sector_seeds
@@ -208,6 +209,7 @@ def _no_boards():
 def test_no_board_gives_no_detection(monkeypatch, name, board):
     # Whichever board is named, the same search for every kind then explains the failure.
     remember(monkeypatch, recognition, "_look")
+    remember(monkeypatch, blobs, "_lattices_in")
     photo = cv2.GaussianBlur(_no_boards()[name].astype(np.uint8), (0, 0), 1)
     with pytest.raises(DetectionError, match=r"No board found|runs out of the picture"):
         detect(photo, board=board)
