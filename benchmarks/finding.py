@@ -17,7 +17,6 @@ from lenswright.detection import Observations, detect
 from lenswright.detection.targets.render import board_points, render_photo
 from lenswright.distortion import Camera
 from lenswright.pipeline import Calibration, calibrate
-from lenswright.pipeline.second_pass import second_pass
 
 Size = tuple[int, int]
 Corners = tuple[np.ndarray, np.ndarray]
@@ -175,8 +174,9 @@ def _second_pass_gains() -> Iterator[list[str]]:
         scores = []
         for seed in SEEDS:
             photos = _close_ups(camera, spec, *placing, seed)
-            first = calibrate(photos, board=spec, model=camera.model)
-            second = calibrate(second_pass(first, inputs=photos) or first.observations, model=camera.model)
+            # `calibrate` makes the second pass if it is given photos, but not if given their corners.
+            first = calibrate(detect(photos, board=spec), model=camera.model)
+            second = calibrate(photos, board=spec, model=camera.model)
             scores.append([_scores(fit, camera, second.observations) for fit in (first, second)])
         views, far, error, focal = np.transpose(scores, (2, 0, 1))
         totals = ("{:.0f} / {:.0f}".format(*counts.sum(axis=0)) for counts in (views, far))
