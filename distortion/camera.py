@@ -6,7 +6,7 @@ u = fx xd + skew yd + cx and v = fy yd + cy. A point with no valid image gives N
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -327,7 +327,7 @@ class Camera:
 
     def __getstate__(self) -> dict[str, Any]:
         # The cached model may hold a user's function, which need not pickle.
-        return {entry.name: getattr(self, entry.name) for entry in fields(self)}
+        return {name: value for name, value in vars(self).items() if name != "_lens"}
 
     @cached_property
     def _lens(self) -> Model:

@@ -11,7 +11,7 @@ from .observing import usable_corners
 from .options import FitOptions, Shutter, check_executor
 from .reporting import result_of
 from .result import Calibration
-from .second_pass import observe_twice
+from .second_pass import Looked, observe_twice
 from .selection.recipe import fit_plain, fit_robust
 from .solver.threads import numerics
 
@@ -84,10 +84,17 @@ def calibrate(
     )
     check_executor(executor)
     search = {"board": board, "square": square, "gap": gap, "detector": detector}
-    observations = observe_twice(
+    looked = observe_twice(
         inputs, image_size, search, options, jobs=jobs, executor=executor, progress=progress
     )
+    return fitted(looked, options, executor)
+
+
+def fitted(looked: Looked, options: FitOptions, executor: Executor | None) -> Calibration:
     with numerics():
-        corners, reasons = usable_corners(observations)
-        outcome = (fit_plain if plain else fit_robust)(corners, options, executor)
-        return result_of(observations, outcome, reasons | outcome.dropped)
+        corners, reasons = usable_corners(looked.observations)
+        if options.plain:
+            outcome = fit_plain(corners, options, executor)
+        else:
+            outcome = fit_robust(corners, options, executor, looked.screened)
+        return result_of(looked.observations, outcome, reasons | outcome.dropped)

@@ -89,7 +89,7 @@ def compare(
     options = FitOptions(plain=plain, skew=skew, focal=focal)
     check_executor(executor)
     search = {"board": board, "square": square, "gap": gap, "detector": detector}
-    observations = observe_twice(
+    observations, screened = observe_twice(
         inputs, image_size, search, options, jobs=jobs, executor=executor, progress=progress
     )
     with numerics():
@@ -97,7 +97,7 @@ def compare(
         if plain:
             ladder = Ladder(corners, options)
         else:
-            examined = examine(corners, options)
+            examined = examine(corners, options, screened)
             ladder, reasons = ladder_for(examined.survey, options), reasons | examined.dropped
         rows = tuple(run_each(partial(_row, ladder), names, executor, "Fitting models"))
         views = [replace(view, reason=reasons.get(i)) for i, view in enumerate(observations.views)]

@@ -6,7 +6,7 @@ import io
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -23,8 +23,14 @@ from .options import FitOptions
 from .record import CalibrationRecord, ViewFit
 from .reporting import result_of
 from .selection.outcome import Outcome
-from .selection.screening import screen
+from .selection.screening import Screened, screen
 from .solver.threads import numerics
+
+
+class Looked(NamedTuple):
+    observations: Observations
+    screened: Screened | None = None
+    """Where the second pass changed nothing, its screening holds for the fit too."""
 
 
 def observe_twice(
@@ -33,39 +39,42 @@ def observe_twice(
     search: dict[str, Any],
     options: FitOptions,
     **workers: Any,
-) -> Observations:
+) -> Looked:
     """`observe`, then the second pass. Observations that the caller made are taken as they are."""
     if isinstance(inputs, Observations):
-        return inputs
+        return Looked(inputs)
     if isinstance(inputs, Iterator) and not isinstance(inputs, io.IOBase):
         # Images in memory are looked at twice.
         inputs = list(islice(inputs, MAX_VIEWS + 1))
     return looked_again(observe(inputs, image_size, **search, **workers), options, inputs=inputs, **workers)
 
 
-def looked_again(observations: Observations, options: FitOptions, **arguments: Any) -> Observations:
+def looked_again(observations: Observations, options: FitOptions, **arguments: Any) -> Looked:
     """The second pass, guided by a first fit.
 
     A plain fit keeps to what `detect` found, so that it can be compared with other tools on the same corners.
     """
     are_from_photos = any(view.blur is not None for view in observations.views)
     if options.plain or not are_from_photos:
-        return observations
-    first = first_fit(observations, options)
-    return (first and second_pass(first, **arguments)) or observations
+        return Looked(observations)
+    first, screened = first_fit(observations, options)
+    better = first and second_pass(first, **arguments)
+    return Looked(better) if better else Looked(observations, screened)
 
 
-def first_fit(observations: Observations, options: FitOptions) -> CalibrationRecord | None:
+def first_fit(
+    observations: Observations, options: FitOptions
+) -> tuple[CalibrationRecord, Screened] | tuple[None, None]:
     """The screening's camera, which is quick to fit and suits any lens."""
     try:
         with numerics():
             corners, reasons = usable_corners(observations)
             screened = screen(corners, options)
             outcome = Outcome(corners=screened.corners, state=screened.reference, options=options)
-            return result_of(observations, outcome, reasons | screened.dropped)
+            return result_of(observations, outcome, reasons | screened.dropped), screened
     except CalibrationError:
         # The fit proper meets the same cause, and tells it.
-        return None
+        return None, None
 
 
 def second_pass(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -71,9 +70,9 @@ def _fitted(found: Observations, fit: FitOptions, jobs: int | None, meanwhile: l
 
     # One plain fit has nothing to share out.
     with processes(1 if fit.plain and fit.model != AUTO else jobs) as pool:
-        observations = options.looked_at_again(found, fit, jobs, pool)
+        looked = options.looked_at_again(found, fit, jobs, pool)
         with progress_bar("Fitting"), numerics(), importing(*meanwhile if pool else []):
-            return calibration.calibrate(observations, executor=pool, **asdict(fit))
+            return calibration.fitted(looked, fit, pool)
 
 
 def _tell(result: Calibration, quietly: bool) -> None:

@@ -52,7 +52,7 @@ def compare(
     files = [output / "comparison.csv", output / "comparison.json"]
     found = options.observations_for(inputs, files, board, square, gap, image_size, jobs, detector)
     with processes(jobs) as pool:
-        observations = options.looked_at_again(found, FitOptions(plain=plain), jobs, pool)
+        observations = options.looked_at_again(found, FitOptions(plain=plain), jobs, pool).observations
     with progress_bar("Fitting"):
         result = comparison.compare(observations, models=names, plain=plain, skew=skew, focal=focal)
     options.warn_of_inputs(result.observations.views, observations.findings)

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from ...detection import Finding, Observations, View
     from ..options import FitOptions
     from ..result import ViewFit
+    from ..second_pass import Looked
 
 _MAX_LEFT_OUT_LISTED = 30
 
@@ -125,9 +126,7 @@ def observations_for(
             return search(jobs=jobs or default_jobs(), executor=pool, progress=progress)
 
 
-def looked_at_again(
-    found: Observations, fit: FitOptions, jobs: int | None, pool: Executor | None
-) -> Observations:
+def looked_at_again(found: Observations, fit: FitOptions, jobs: int | None, pool: Executor | None) -> Looked:
     from ..second_pass import looked_again
 
     with progress_bar("Looking again") as progress:

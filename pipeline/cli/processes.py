@@ -14,7 +14,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from importlib import import_module
+from importlib import import_module, util
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -24,6 +24,7 @@ _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 # By their numbers in malloc.h: free memory that is kept, the step by which more is taken, and the size from
 # which an array gets pages of its own.
 _GLIBC_BYTES = {-1: 64 << 20, -2: 16 << 20, -3: 32 << 20}
+_UNUSED_IN_NUMPY = "f2py", "testing"
 
 _may_fork = False
 
@@ -95,15 +96,33 @@ def importing(*modules: str) -> Iterator[None]:
     def load() -> None:
         # The import proper meets the same error, and tells it.
         with suppress(Exception):
+            _put_off_unused()
             for module in modules:
                 import_module(module, __package__)
 
+    if not modules:
+        yield
+        return
     thread = threading.Thread(target=load, daemon=True)
+    # An import makes many objects and next to no garbage.
+    gc.disable()
     thread.start()
     try:
         yield
     finally:
         thread.join()
+        gc.freeze()
+        gc.enable()
+
+
+def _put_off_unused() -> None:
+    """SciPy touches every attribute of NumPy, and so loads parts of it that it never uses."""
+    for name in _UNUSED_IN_NUMPY:
+        if f"numpy.{name}" not in sys.modules and (spec := util.find_spec(f"numpy.{name}")) and spec.loader:
+            spec.loader = util.LazyLoader(spec.loader)
+            module = sys.modules[spec.name] = util.module_from_spec(spec)
+            spec.loader.exec_module(module)
+            setattr(sys.modules["numpy"], name, module)
 
 
 def _forked(jobs: int) -> ProcessPoolExecutor | None:

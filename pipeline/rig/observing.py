@@ -91,7 +91,7 @@ def observe_rig(
         # Beside corner files, one size for all is meant for those.
         _check_sizes(found if isinstance(image_size, Mapping) or not seen else {}, request)
         for name, first in found.items():
-            seen[name] = looked_again(first, options, inputs=inputs[name].given, **vars(workers))
+            seen[name] = looked_again(first, options, inputs=inputs[name].given, **vars(workers)).observations
     seen = on_one_board({name: seen[name] for name in inputs if name in seen}, square)
     unnamed = [name for name, camera in inputs.items() if point_pairs(camera.given)]
     pairing = instants_of(seen, Origins(footage.keys(), unnamed, bool(split) and len(inputs) == 2, frames))

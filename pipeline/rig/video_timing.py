@@ -53,7 +53,7 @@ class Timing:
             few = replace(
                 seen, views=tuple(seen.views[i] for i in spread(len(seen.views), MAX_FRAMES, ends=False))
             )
-            fit = first_fit(few, FitOptions(focal=options.focal))
+            fit, _ = first_fit(few, FitOptions(focal=options.focal))
             if fit and (track := track_of(seen, fit.camera, clip.frames)):
                 self._lenses[camera], self._tracks[camera] = fit.camera, track
 

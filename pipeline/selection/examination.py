@@ -11,7 +11,7 @@ from ..options import FitOptions
 from ..progress import report
 from ..solver.corners import Corners
 from .groups import Group, find_groups
-from .screening import screen
+from .screening import Screened, screen
 from .survey import Survey, survey
 
 # Two groups may be one camera, upside down, if their focal lengths agree to this share, and the
@@ -31,8 +31,9 @@ class Examined:
     upside_down: tuple[int, ...] = ()
 
 
-def examine(corners: Corners, options: FitOptions) -> Examined:
-    first = _as_one_camera(corners, options)
+def examine(corners: Corners, options: FitOptions, screened: Screened | None = None) -> Examined:
+    """`screened` is the screening of these corners, if that is done already."""
+    first = _as_one_camera(corners, options, screened)
     groups = find_groups(first.survey.corners, first.survey.reference)
     # A smaller group would be calibrated worse alone than as part of a camera that scatters.
     if not groups or len(groups[0].inputs) < FEWEST_VIEWS:
@@ -56,9 +57,9 @@ def turned_over(corners: Corners, inputs: tuple[int, ...]) -> Corners:
     return corners.showing(np.where(chosen, last_pixel - corners.pixels, corners.pixels))
 
 
-def _as_one_camera(corners: Corners, options: FitOptions) -> Examined:
+def _as_one_camera(corners: Corners, options: FitOptions, screened: Screened | None = None) -> Examined:
     report("Screening the corners")
-    screened = screen(corners, options)
+    screened = screened or screen(corners, options)
     report("Weighing effects")
     return Examined(survey(screened.corners, screened.reference, options), screened.dropped)
 

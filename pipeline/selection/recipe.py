@@ -27,6 +27,7 @@ from .cross_validation import HeldOut, held_out
 from .examination import examine
 from .outcome import Outcome
 from .repeats import distinct_views, find_originals, with_near_copies
+from .screening import Screened
 from .survey import Survey
 from .weighing import weigh
 
@@ -48,13 +49,15 @@ def fit_plain(corners: Corners, options: FitOptions, executor: Executor | None) 
     )
 
 
-def fit_robust(corners: Corners, options: FitOptions, executor: Executor | None) -> Outcome:
+def fit_robust(
+    corners: Corners, options: FitOptions, executor: Executor | None, screened: Screened | None = None
+) -> Outcome:
     """All is decided on one view of each pose. The near-copies join for the last fit."""
     originals = find_originals(corners)
     distinct = distinct_views(originals)
-    outcome = _fit_distinct(corners.of_instants(distinct), options, executor)
     if distinct.all():
-        return outcome
+        return _fit_distinct(corners, options, executor, screened)
+    outcome = _fit_distinct(corners.of_instants(distinct), options, executor, None)
     stands_for = corners.inputs[np.where(distinct, np.arange(len(corners)), originals)]
     return with_near_copies(corners, stands_for, outcome)
 
@@ -86,9 +89,13 @@ def named_lens(found: Survey, options: FitOptions) -> State:
     return with_field(found.corners, state) if options.model.endswith(FIELD) else state
 
 
-def _fit_distinct(corners: Corners, options: FitOptions, executor: Executor | None) -> Outcome:
+def _fit_distinct(
+    corners: Corners, options: FitOptions, executor: Executor | None, screened: Screened | None
+) -> Outcome:
     ranking: tuple[Candidate, ...]
-    examined = run_one(partial(examine, options=options), corners, executor, "Weighing effects")
+    examined = run_one(
+        partial(examine, options=options, screened=screened), corners, executor, "Weighing effects"
+    )
     found = examined.survey
     corners, ranking, reason = found.corners, (), None
     if options.model == AUTO:

@@ -36,8 +36,8 @@ def test_ctrl_c_leaves_the_earlier_result(corner_file, tmp_path):
     (tmp_path / "out" / "calibration.json").write_text("earlier")
     announce = (
         "import signal; signal.signal(signal.SIGINT, signal.default_int_handler); "
-        "from lenswright.pipeline import calibration as c; fit = c.calibrate; "
-        "c.calibrate = lambda *a, **k: print('fitting', flush=True) or fit(*a, **k); "
+        "from lenswright.pipeline import calibration as c; fit = c.fitted; "
+        "c.fitted = lambda *a, **k: print('fitting', flush=True) or fit(*a, **k); "
     )
     arguments = ["calibrate", corner_file(simulate(SIMPLE, 300)), "-o", tmp_path / "out"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}

@@ -61,7 +61,7 @@ def make_calibration():
 @pytest.fixture(autouse=True)
 def shared_work(monkeypatch):
     """Many tests draw the same figures of the same camera."""
-    remember(monkeypatch, jobs, "draw")
+    remember(monkeypatch, jobs, "_draw")
     remember(monkeypatch, opencv_arrays, "closest_camera")
 
 
