@@ -14,6 +14,7 @@ from scipy.spatial.transform import Rotation
 from ..detection import Observations
 from ..detection.arguments import split_inputs
 from ..detection.grids.sampling import Floats
+from ..detection.revisit.board import known_board
 from ..detection.revisit.visits import revisit
 from ..detection.support.limits import MAX_VIEWS
 from ..detection.support.parallel import Workers
@@ -26,11 +27,14 @@ from .selection.outcome import Outcome
 from .selection.screening import Screened, screen
 from .solver.threads import numerics
 
+# A share of the focal length. Well-measured corners move it less between the two fits.
+_SETTLED_FOCAL = 2e-3
+
 
 class Looked(NamedTuple):
     observations: Observations
     screened: Screened | None = None
-    """Where the second pass changed nothing, its screening holds for the fit too."""
+    """Their screening, if the second pass has made it. It holds for the fit too."""
 
 
 def observe_twice(
@@ -58,8 +62,19 @@ def looked_again(observations: Observations, options: FitOptions, **arguments: A
     if options.plain or not are_from_photos:
         return Looked(observations)
     first, screened = first_fit(observations, options)
-    better = first and second_pass(first, **arguments)
-    return Looked(better) if better else Looked(observations, screened)
+    if first is None or (better := second_pass(first, **arguments)) is None:
+        return Looked(observations, screened)
+    second, screened = first_fit(better, options)
+    if second and _was_misled(first, second) and (best := second_pass(second, **arguments)):
+        return Looked(best)
+    return Looked(better, screened)
+
+
+def _was_misled(first: CalibrationRecord, second: CalibrationRecord) -> bool:
+    """A camera that was fitted to biased points leaves some of their bias, and the pass is then repeated."""
+    board = first.observations and known_board(first.observations)
+    has_moved = abs(second.camera.fx / first.camera.fx - 1) > _SETTLED_FOCAL
+    return has_moved or bool(board and board.target.has_bias)
 
 
 def first_fit(

@@ -14,7 +14,8 @@ from scipy.spatial.transform import Rotation
 import lenswright as lw
 from lenswright.detection.targets.render import board_points, render_photo
 from lenswright.distortion import Camera
-from lenswright.pipeline.second_pass import second_pass
+from lenswright.pipeline.options import FitOptions
+from lenswright.pipeline.second_pass import first_fit, looked_again, second_pass
 
 FISHEYE = Camera("fisheye", (480, 480), 140, 140.5, 242, 237, (-0.02, 0.004, 0, 0))
 BARREL = Camera("radial:4", (480, 360), 270, 271, 243, 177, (-0.32, 0.11))
@@ -97,6 +98,15 @@ def test_circles_under_strong_distortion_lose_their_bias(spec):
     second = fitted(second_pass(first, inputs=photos), BARREL)
     assert second.camera.fx == pytest.approx(BARREL.fx, rel=0.0005)
     assert worst_error(second.observations, truths) < worst_error(first.observations, truths) / 3
+
+
+def test_the_default_fit_measures_circles_twice_since_its_first_camera_is_biased_too():
+    photos, _ = rendered(BARREL, "acircles:4x9", 8, 20, (0.7, 1.0))
+    found = lw.detect(photos, board="acircles:4x9")
+    once = second_pass(first_fit(found, FitOptions())[0], inputs=photos)
+    twice = looked_again(found, FitOptions(), inputs=photos).observations
+    errors = [distance_between(fitted(seen, BARREL).camera, BARREL, seen) for seen in (once, twice)]
+    assert errors[1] < min(0.04, errors[0] / 2)
 
 
 def without(observations, lost):
