@@ -71,7 +71,8 @@ def _triangulated(first, second, second_from_first):
 
 def opencv_entries(file):
     if file.suffix == ".npz":
-        return dict(np.load(file))
+        with np.load(file) as arrays:
+            return dict(arrays)
     storage = cv2.FileStorage(str(file), cv2.FILE_STORAGE_READ)
     nodes = {key: storage.getNode(key) for key in storage.root().keys()}  # noqa: SIM118 - not a dict
     return {

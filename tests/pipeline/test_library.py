@@ -4,6 +4,7 @@ import pickle
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -30,22 +31,30 @@ def dask_executor():
         yield client.get_executor()
 
 
-@pytest.mark.parametrize("make", [lambda: ThreadPoolExecutor(2), dask_executor], ids=["threads", "dask"])
-def test_an_executor_gives_the_results_of_one_process(make, samples):
+@pytest.fixture(scope="module")
+def results_on(samples):
+    """Of each function that takes an executor, to the last digit."""
     photos, scene = sorted(samples.glob("*.jpg"))[:6], simulate(ODIS, 6)
-    models = "geometric:9,piecewise:6x2,opencv5"
     stereo = observe(pair(), free_poses(pair(), 7))
+
+    @cache
+    def results(executor):
+        rows = compare(scene, models="geometric:9,piecewise:6x2,opencv5", executor=executor).rows
+        whole = executor.submit(calibrate, scene).result() if executor else calibrate(scene)
+        return [
+            to_json(calibrate(photos, executor=executor, jobs=None if executor else 1)),
+            [row.camera.coefficients for row in rows],
+            rig_to_json(calibrate_rig(stereo, executor=executor)),
+            to_json(whole),
+        ]
+
+    return results
+
+
+@pytest.mark.parametrize("make", [lambda: ThreadPoolExecutor(2), dask_executor], ids=["threads", "dask"])
+def test_an_executor_gives_the_results_of_one_process(make, results_on):
     with make() as executor:
-        spread = calibrate(photos, executor=executor)
-        rows = compare(scene, models=models, executor=executor).rows
-        whole = executor.submit(calibrate, scene).result()
-        rig = calibrate_rig(stereo, executor=executor)
-    assert to_json(spread) == to_json(calibrate(photos, jobs=1))
-    assert [row.camera.coefficients for row in rows] == [
-        r.camera.coefficients for r in compare(scene, models=models).rows
-    ]
-    assert rig_to_json(rig) == rig_to_json(calibrate_rig(stereo))
-    assert to_json(whole) == to_json(calibrate(scene))
+        assert results_on(executor) == results_on(None)
 
 
 def test_opencvs_lists_are_accepted_and_the_library_leaves_no_trace(capfd):
