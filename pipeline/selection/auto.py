@@ -121,7 +121,9 @@ def _plainest(fits: list[_Fitted], widest: float, tried: int) -> tuple[_Fitted, 
     tied = [fit for fit in steady if not leader.held_out.beats(fit.held_out)]
 
     def rank(fit: _Fitted) -> tuple[int, int]:
-        return not fit.formula.is_usual(widest), fit.candidate.coefficients
+        # No other tool reads a formula that has a field, however usual it is.
+        is_usual = fit.formula.is_usual(widest) and fit.state.correction is None
+        return not is_usual, fit.candidate.coefficients
 
     peers = [fit for fit in tied if rank(fit) == min(map(rank, tied))]
     chosen = next(fit for fit in peers if not any(other.held_out.leads(fit.held_out) for other in peers))

@@ -18,6 +18,13 @@ def test_known_cameras_are_recovered_within_their_stated_error(data):
         assert error < min(best_peers(data)[lens, habit], 2.5 * result.uncertainty.overall)
 
 
+def test_a_lens_that_needs_a_field_gets_no_ratio_for_opencvs_sake(data):
+    result, error = truth_trial(data, "window", "paper", seed=0)
+    assert result.model.endswith("+field")
+    assert not result.model.startswith("opencv")
+    assert error < best_peers(data)["window", "paper"]
+
+
 def test_the_halves_of_the_fisheye_agree(data):
     assert scorer(data, "repeat").score(data / "corners" / "fisheye.csv", default_fit) < 0.30
 
