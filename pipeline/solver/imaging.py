@@ -21,7 +21,9 @@ class Imaging:
     def __init__(self, corners: Corners, state: State, errors: Array) -> None:
         self._corners, self._lens = corners, State(tuple(lens_blocks(state)))
         seen = state.points(corners)[:, corners.kept]
-        self.seen = seen[:, :: seen.shape[1] // _SAMPLE + 1]
+        seen = seen[:, :: seen.shape[1] // _SAMPLE + 1]
+        # A fit that ran up against its model's fold may end with a corner just beyond it.
+        self.seen = seen[:, np.isfinite(image_rays(self._lens, corners, seen)[2]).all(axis=(0, 1))]
         self._pixels, by_shared, by_turn = self._slopes(self.seen)
         self._errors = square(errors, state.layout.shared.columns(self._lens.layout.shared))
         # The poses make up for a rotation of the camera, so the part of an error that one explains is none.

@@ -178,7 +178,10 @@ class _Problem:
         """The end of a fit that was not linearised there."""
         linear = settle_instants(corners, start, _STARTING_GAIN, rounds=10)
         if not linear.is_finite:
-            raise CalibrationError("the model cannot project every corner")
+            raise CalibrationError(
+                f"{start.model.name} cannot project every corner. "
+                "Check the board's size and the corners' numbering, or try `--model auto`."
+            )
         size = start.layout.shared.size
         self.best = self._latest = first = _Point(np.zeros(size), linear, trusted_gain=1.0)
         self.is_large = size > _MOST_FOR_SVD

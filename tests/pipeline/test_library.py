@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from rig_scenes import free_poses, observe, pair
 from scenes import ODIS, SIMPLE, for_opencv, simulate
@@ -100,6 +100,7 @@ def test_too_many_views_are_refused():
     model=st.sampled_from(["auto", "opencv8", "du-radial:2", "piecewise:6x2", "fisheye"]),
     plain=st.booleans(),
 )
+@example(seed=924, corners=12, noise=300, size=(64, 48), model="du-radial:2", plain=True)  # Ends past a fold.
 def test_nonsense_corners_give_a_result_that_saves_or_our_own_error(seed, corners, noise, size, model, plain):
     rng, pairs = np.random.default_rng(seed), []
     for view in simulate(SIMPLE, 3 + seed % 3, noise, seed).views:

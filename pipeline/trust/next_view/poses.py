@@ -54,11 +54,14 @@ class Holds:
         low = np.maximum(np.subtract(visible.centre, visible.outer), 0)
         high = np.minimum(np.add(visible.centre, visible.outer), self._size - 1)
         pixels = low + _AIMS * (high - low)
-        rays = lens.unproject(pixels)
-        self.aims = rays[np.isfinite(rays[:, 0])]
         self._usual = _usual_way_up(taken.placed)
         self._middle = taken.lattice.mean(axis=0)
-        seen = np.linalg.norm(taken.placed.positions + taken.placed.rotations @ self._middle, axis=1)
+        centres = taken.placed.positions + taken.placed.rotations @ self._middle
+        seen = np.linalg.norm(centres, axis=1)
+        rays = lens.unproject(pixels)
+        has_ray = np.isfinite(rays[:, 0])
+        # A fit to wrong corners may see nothing of the image. It still knows where its boards were.
+        self.aims = rays[has_ray] if has_ray.any() else centres / seen[:, None]
         self.nearest_seen = float(seen.min())
         nearest = min(seen.min(), _NEARER * np.quantile(seen, _NEAR_QUANTILE))
         self.distances = np.geomspace(nearest, seen.max(), 4).tolist()

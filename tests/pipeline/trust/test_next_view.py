@@ -56,6 +56,15 @@ def test_the_pose_can_be_held_and_seen_and_the_words_describe_it(camera, model, 
     assert slope @ named > 0.8 * np.linalg.norm(slope) * np.linalg.norm(named)
 
 
+def test_a_camera_that_sees_nothing_of_its_image_is_sent_to_where_its_boards_were():
+    result = lw.calibrate(simulate(SIMPLE, 4), **PLAIN)
+    seen = [placed(view.rotation, view.translation) for view in result.views]
+    astray = lw.Camera("fisheye", SIMPLE.image_size, 20, 20, -5000, 480, (0, 0, 0, 0))
+    centres = np.array([placed(*lw.suggest_view(replace(result, camera=astray))), *seen]).mean(axis=1)
+    directions = centres / np.linalg.norm(centres, axis=1, keepdims=True)
+    assert (directions[1:] @ directions[0]).max() > np.cos(np.radians(1))
+
+
 def test_following_it_beats_as_many_free_views_by_opencvs_own_deviations():
     def deviations(observations):
         """Of fx, fy, cx, cy, k1 and k2."""
