@@ -50,7 +50,8 @@ def choose_radii(cameras: Sequence[Camera], observations: Observations | None) -
     projection = model_of(camera).projection
     has_fold = camera.max_angle < _WHOLE_REACH * projection.angle(projection.reach)
     folds = has_fold and in_image == camera.max_angle and edge <= longest
-    return Radii(on_angle, min(edge, longest), covered if len(hull) else None, bool(folds))
+    # Against the pinhole, an image that reaches past 90° has no edge.
+    return Radii(on_angle, float(np.fmin(edge, longest)), covered if len(hull) else None, bool(folds))
 
 
 def widest_angles(camera: Camera, observations: Observations | None) -> tuple[float, float]:

@@ -86,11 +86,11 @@ def _rms(errors: Array) -> float:
 
 
 def _draw_map(ax: Axes, image_size: tuple[int, int], pixels: Array, errors: Array) -> list[Artist]:
-    if not len(errors):
-        show_message(ax, "No residuals")
-        return []
     edges = cell_edges(image_size, _CELLS)
     counts = cell_sums(pixels, edges)
+    if not counts.any():
+        show_message(ax, "No corner lies in the image" if len(errors) else "No residuals")
+        return []
     counts[counts == 0] = np.nan
     rms = np.sqrt(cell_sums(pixels, edges, (errors**2).sum(axis=1)) / counts)
     darkest = max(np.nanpercentile(rms, _DARKEST_PERCENTILE), LEAST_RANGE_PX)

@@ -63,6 +63,12 @@ def test_figures_of_any_image_shape_fit(size, make_observations):
         assert_nothing_is_cut_off(getattr(viz, name)(*CALLS[name](None, observations)))
 
 
+def test_corners_that_all_lie_outside_the_image_are_said_to(make_observations):
+    outside = make_observations(boxes=[(1.2, 0.2, 1.6, 0.7)] * 2)
+    figure = viz.plot_residuals(*CALLS["plot_residuals"](None, outside))
+    assert [text.get_text() for text in figure.axes[0].texts] == ["No corner lies in the image"]
+
+
 @pytest.mark.parametrize("name", viz.__all__)
 def test_a_given_axes_is_the_only_one_drawn_on(name, make_camera, make_observations):
     figure = Figure()

@@ -61,6 +61,13 @@ def test_fisheye_curve_runs_past_ninety_degrees(make_camera, line):
     assert_allclose(f, 1 - 0.02 * angle**2)
 
 
+def test_a_fisheye_with_boards_only_in_its_middle_is_drawn_beyond_them(make_camera, make_observations, line):
+    camera, middle = make_camera("fisheye", [0, 0, 0, 0], focal=200), [(0.4, 0.4, 0.6, 0.6)]
+    r, f = line(plot_scale(camera, make_observations(boxes=middle)).axes[0], "both axes").T
+    assert r[-1] > np.tan(np.hypot(64, 48) / 200)
+    assert_allclose(f, np.arctan(r) / r)
+
+
 def test_an_ordinary_lens_on_the_angle_is_drawn_against_the_pinhole(make_camera, line):
     r, f = line(plot_scale(make_camera("fisheye", [0.02, 0, 0, 0])).axes[0], "both axes").T
     assert_allclose(f, (np.arctan(r) + 0.02 * np.arctan(r) ** 3) / r)
