@@ -88,7 +88,8 @@ class Warp(ABC):
 
     def imitate(self, other: Warp, k: Array) -> Array:
         """Coefficients that reproduce `other`, a warp that this one contains."""
-        given = dict(zip(other.names, k, strict=True))
+        # The skew may follow the coefficients.
+        given = dict(zip(other.names, k[: len(other.names)], strict=True))
         return np.array(
             [given.get(name, value) for name, value in zip(self.names, self.neutral, strict=True)]
         )

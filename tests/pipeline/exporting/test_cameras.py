@@ -27,6 +27,7 @@ EXACT = [
     ("radial:10", (0.1, 0, 0.3), "opencv"),
     ("radial:6x1", (0.85,), "opencv"),
     ("geometric:4", (-0.2, 0.07, -0.2, 0.07), "kalibr"),
+    ("pixel-geometric:4", (-0.2, 0.07, -0.2, 0.07), "opencv"),
     ("heikkila", (-0.2, 0.07, 0.01, 0.001, 0.002, 0), "ros"),
     ("du-radial:4", (0, 0), "kalibr"),
     ("opencv5", TERMS[:5], "opencv ros colmap mrcal orbslam metashape"),
