@@ -8,9 +8,13 @@ from types import SimpleNamespace
 import pytest
 import typer
 from hypothesis import settings
+from hypothesis.internal.conjecture import providers
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
+# Hypothesis also draws on the literals of all modules that are loaded, so its examples would change with
+# the tests that happened to run before in the same process.
+providers.is_local_module_file = lambda path: False
 # As the command has it. By default a tenth of the time goes to searching for cycles.
 gc.set_threshold(50_000)
 
