@@ -159,6 +159,12 @@ class _Point:
         self.residual = np.append(explained, np.sqrt(self.cost - self.gain))
 
 
+def _point(position: Array, linear: Elimination, trusted_gain: float) -> _Point | None:
+    """None where a corner has no image, or one so far out that its slopes overflow."""
+    point = _Point(position, linear, trusted_gain) if linear.is_finite else None
+    return point if point and np.isfinite(point.residual).all() else None
+
+
 class _Problem:
     """SciPy's position z stands for the step U⁻¹ z from the start.
 
@@ -177,13 +183,14 @@ class _Problem:
         self.arrival: State | None = None
         """The end of a fit that was not linearised there."""
         linear = settle_instants(corners, start, _STARTING_GAIN, rounds=10)
-        if not linear.is_finite:
+        size = start.layout.shared.size
+        first = _point(np.zeros(size), linear, trusted_gain=1.0)
+        if first is None:
             raise CalibrationError(
                 f"{start.model.name} cannot project every corner. "
                 "Check the board's size and the corners' numbering, or try `--model auto`."
             )
-        size = start.layout.shared.size
-        self.best = self._latest = first = _Point(np.zeros(size), linear, trusted_gain=1.0)
+        self.best = self._latest = first
         self.is_large = size > _MOST_FOR_SVD
         curvature = np.abs(first.quadratic.matrix.diagonal())
         curvature = curvature + 1e-18 * curvature.max() + 1e-30
@@ -203,9 +210,9 @@ class _Problem:
             if self._may_arrive and self.is_large:
                 self._end_if_as_predicted(state)
             linear = settle_instants(self.corners, state, _TRUSTED_GAIN, rounds=3)
-            if linear.is_finite:
-                self._latest = _Point(position.copy(), linear, _TRUSTED_GAIN)
-                return self._latest.residual
+            if point := _point(position.copy(), linear, _TRUSTED_GAIN):
+                self._latest = point
+                return point.residual
         return np.full(len(position) + 1, np.inf)
 
     def jacobian(self, _position: Array) -> Array | LinearOperator:
