@@ -18,7 +18,7 @@ from .comparison_result import Comparison, Row
 from .errors import CalibrationError
 from .observing import usable_corners
 from .options import FitOptions, check_executor, checked_model
-from .second_pass import observe_twice
+from .second_pass import Looked, observe_twice
 from .selection.axes import compare_axes
 from .selection.cross_validation import held_out
 from .selection.examination import examine
@@ -89,12 +89,17 @@ def compare(
     options = FitOptions(plain=plain, skew=skew, focal=focal)
     check_executor(executor)
     search = {"board": board, "square": square, "gap": gap, "detector": detector}
-    observations, screened = observe_twice(
+    looked = observe_twice(
         inputs, image_size, search, options, jobs=jobs, executor=executor, progress=progress
     )
+    return compared(looked, names, options, executor)
+
+
+def compared(looked: Looked, names: list[str], options: FitOptions, executor: Executor | None) -> Comparison:
+    observations, screened = looked
     with numerics():
         corners, reasons = usable_corners(observations)
-        if plain:
+        if options.plain:
             ladder = Ladder(corners, options)
         else:
             examined = examine(corners, options, screened)

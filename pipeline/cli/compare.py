@@ -49,13 +49,15 @@ def compare(
 
     with options.as_usage_error("--models"):
         names = comparison.model_list(models, plain)
+    fit = FitOptions(plain=plain, skew=skew, focal=focal)
     files = [output / "comparison.csv", output / "comparison.json"]
     found = options.observations_for(inputs, files, board, square, gap, image_size, jobs, detector)
     with processes(jobs) as pool:
-        observations = options.looked_at_again(found, FitOptions(plain=plain), jobs, pool).observations
+        looked = options.looked_at_again(found, fit, jobs, pool)
+    # In one process, where the models share the fits of the simpler ones that they contain.
     with progress_bar("Fitting"):
-        result = comparison.compare(observations, models=names, plain=plain, skew=skew, focal=focal)
-    options.warn_of_inputs(result.observations.views, observations.findings)
+        result = comparison.compared(looked, names, fit, executor=None)
+    options.warn_of_inputs(result.observations.views, result.observations.findings)
     with together():
         if no_plots:
             remove_stale_comparison_figures(result, output)
