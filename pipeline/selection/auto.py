@@ -65,9 +65,9 @@ def choose(
     """
     views, widest = len(corners.first), widest_angle(corners.first, guide)
     formulas = formulas_for(views, widest)
-    trial = partial(_try, corners, guide, _rival_cost(corners, guide))
+    try_one = partial(_try, corners, guide, _rival_cost(corners, guide))
     # The long formulas take longest, and go first so that the workers finish together.
-    trials = run_each(trial, formulas[::-1], executor, "Comparing models")[::-1]
+    trials = run_each(try_one, formulas[::-1], executor, "Comparing models")[::-1]
     ranking = [trial.candidate if isinstance(trial, _Fitted) else trial for trial in trials]
     fits = [trial for trial in trials if isinstance(trial, _Fitted)]
     sound = [fit for fit in fits if not fit.candidate.reason] or fits

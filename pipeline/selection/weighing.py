@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 
 import numpy as np
 from scipy.special import expit
@@ -43,18 +42,22 @@ class Weighed:
     posterior: Posterior
 
     def stepped(self, corners: Corners) -> State:
-        """After the first step of a refit, which the weighing has worked out if it saw all instants."""
-        if corners.instant_count > MOST_INSTANTS:
-            return self.state
-        means = {block.key: block for block in self.posterior.mean.blocks}
-        stepped = self.state.having(*(replace(means[b.key], prior=b.prior) for b in self.state.blocks))
-        return min(self.state, stepped, key=partial(cost_of, corners))
+        """After the first step of a refit, where the weighing has worked out one that helps."""
+        return self._step(corners)[0]
 
     def refitted(self, corners: Corners) -> State:
         """A rough fit with the blocks that are kept."""
-        start = self.stepped(corners)
-        has_arrived = is_as_predicted(cost_of(corners, start), self.posterior.cost, ROUGH)
-        return start if has_arrived and start is not self.state else refitted(corners, start)
+        start, cost = self._step(corners)
+        return start if is_as_predicted(cost, self.posterior.cost, ROUGH) else refitted(corners, start)
+
+    def _step(self, corners: Corners) -> tuple[State, float]:
+        """Where it leads and the cost there, or else the state as it is and inf."""
+        if corners.instant_count <= MOST_INSTANTS:
+            means = {block.key: block for block in self.posterior.mean.blocks}
+            stepped = self.state.having(*(replace(means[b.key], prior=b.prior) for b in self.state.blocks))
+            if (cost := cost_of(corners, stepped)) < cost_of(corners, self.state):
+                return stepped, cost
+        return self.state, np.inf
 
 
 def weigh(

@@ -80,10 +80,8 @@ class NormalEquations:
         """C and c, summed over these instants or all."""
         size = self.state.layout.shared.size
         matrix, gradient = np.zeros((size, size)), np.zeros(size)
-        is_chosen = np.zeros(self.corners.instant_count, bool)
-        is_chosen[instants] = True
         for jacobian in self.jacobians:
-            views = None if instants is None else np.flatnonzero(is_chosen[jacobian.corners.instants])
+            views = None if instants is None else self._views_at(instants, jacobian)
             grams = jacobian.grams[:, jacobian.common, jacobian.common.start :]
             gram = (grams if views is None else grams[views]).sum(axis=0)
             common, few = jacobian.common_places, jacobian.sparse_places
@@ -96,6 +94,11 @@ class NormalEquations:
                 common.add_block(few, matrix, with_dense[:, jacobian.common].T)
                 few.add(gradient, with_dense[:, -1])
         return matrix, gradient
+
+    def _views_at(self, instants: Indices, jacobian: Jacobian) -> Indices:
+        is_chosen = np.zeros(self.corners.instant_count, bool)
+        is_chosen[instants] = True
+        return np.flatnonzero(is_chosen[jacobian.corners.instants])
 
 
 class Elimination:
@@ -166,10 +169,7 @@ def cost_of(corners: Corners, state: State) -> float:
     """The weighted squared errors and the priors, without any slopes. inf if a corner has no image."""
     squares = (state.residuals(corners) ** 2).sum(axis=0)
     cost = float(squares[corners.kept] @ corners.precisions[corners.kept])
-    for block in state.blocks:
-        if block.prior is not None and not block.held:
-            offsets = (block.values - block.prior.mean)[..., None]
-            cost += float((offsets * (block.prior.precision @ offsets)).sum()) * state.noise**2
+    cost += shared_prior(state).cost + float(prior_terms(state, state.layout.instant)[2].sum())
     return cost if np.isfinite(cost) else np.inf
 
 
