@@ -1,5 +1,6 @@
 """Photos are rendered through a known camera, and calibrated before and after the second pass."""
 
+import json
 import pickle
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -225,6 +226,17 @@ def test_the_default_fit_looks_twice_but_plain_fits_and_given_observations_do_no
     assert all(abs(result.camera.fx / BARREL.fx - 1) < 5e-4 for result in twice)
     for result in once:
         np.testing.assert_array_equal(result.observations.views[1].pixels, found.views[1].pixels)
+
+
+def test_the_compare_command_looks_twice_as_the_library_does(run, tmp_path):
+    """With the user's skew and focal length, which the camera of the first look depends on."""
+    spec = "circles:7x5"
+    for index, photo in enumerate(rendered(BARREL, spec, 6, 20, (0.9, 1.1))[0]):
+        cv2.imwrite(str(tmp_path / f"{index}.png"), photo)
+    flags = "--board", spec, "--models", BARREL.model, "--skew", "--focal", 280, "--no-plots"
+    done = run("compare", tmp_path, *flags, "--json", "-o", tmp_path / "out")
+    expected = lw.compare(tmp_path, board=spec, models=BARREL.model, skew=True, focal=280)
+    assert json.loads(done.out)["models"][0]["rms"] == pytest.approx(expected.rows[0].rms, rel=1e-9)
 
 
 def test_opencvs_detector_reaches_every_command(run, samples, tmp_path):
