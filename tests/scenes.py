@@ -70,6 +70,16 @@ def simulate(
     return Observations(camera.image_size, tuple(found), unit="mm")
 
 
+def within(observations, radius):
+    """Only the corners this near to the image's middle, and the views that keep most of theirs."""
+    middle, views = np.divide(observations.image_size, 2), []
+    for view in observations.views:
+        near = np.hypot(*(view.pixels - middle).T) < radius
+        if near.mean() > 0.5:
+            views.append(replace(view, board_points=view.board_points[near], pixels=view.pixels[near]))
+    return replace(observations, views=tuple(views))
+
+
 def like_the_paper(seed):
     """Five views of 256 corners, with the noise that the paper's J implies."""
     return simulate(ODIS, 5, 0.57, seed, board=flat_board(16, 16), size=0.75)

@@ -9,9 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from ...distortion import ModelError
-from ...distortion.arrays import Array
-from ...distortion.difference import pixel_grid
+from ...distortion import Camera, ModelError
 from ...distortion.models.registry import find_model
 from ..errors import CalibrationError
 from ..record import Candidate
@@ -22,21 +20,25 @@ from ..solver.seeds import with_estimated_distortion, with_model
 from ..solver.state import State
 from ..solver.threads import run_each
 from .cross_validation import Folds, HeldOut
-from .formulas import SAFE, Formula, formulas_for, likely_radius, widest_angle
+from .formulas import SAFE, Formula, formulas_for, widest_angle
 from .outliers import errors_of, noise_of
+from .outskirts import Outskirts
 
 # With too few views to compare models, the ray angle is taken only where it fits better by this factor.
 _PLAINLY_BETTER = 1.1
 # Shares of the image beyond a fold that differ by less than this count as equal.
 _SAME_MASK = 0.002
-# No fold within the image is worth a gain in held-out error below this share.
+# A gain in held-out error below this share is worth neither a fold within the image nor running off.
 _SMALL_GAIN = 0.03
+# A formula runs off if it parts from a safer one by this share of the diagonal, which the verdict calls
+# uncertain. Where two part by less, either is as often the truer.
+_RUNNING_OFF = 0.002
 # A coefficient within this many deviations of its neutral value is not established.
 _ESTABLISHED = 2.0
 # Nothing is simpler than a formula with this many coefficients, so those may be idle.
 _FEWEST_COEFFICIENTS = 2
-_GRID_COLUMNS = 24
 _ALIKE = "the axes do not differ measurably"
+_RUNS_OFF = "it runs off beyond the photographed area"
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +53,7 @@ class _Fitted:
     formula: Formula
     candidate: Candidate
     state: State
+    camera: Camera
     held_out: HeldOut
     masked: float
     """The share of the image that lies beyond the model's fold."""
@@ -64,8 +67,8 @@ def choose(
     `axes_differ` is asked only if a per-axis formula is in the lead.
     """
     views, widest = len(corners.first), widest_angle(corners.first, guide)
-    formulas = formulas_for(views, widest)
-    try_one = partial(_try, corners, guide, _rival_cost(corners, guide))
+    formulas, outskirts = formulas_for(views, widest), Outskirts(corners.first, guide)
+    try_one = partial(_try, corners, guide, outskirts, _rival_cost(corners, guide))
     # The long formulas take longest, and go first so that the workers finish together.
     trials = run_each(try_one, formulas[::-1], executor, "Comparing models")[::-1]
     ranking = [trial.candidate if isinstance(trial, _Fitted) else trial for trial in trials]
@@ -84,13 +87,15 @@ def choose(
 
     per_axis = [fit for fit in sound if _is_per_axis(fit)]
     symmetric = [fit for fit in sound if not _is_per_axis(fit)] or sound
-    chosen, reason = _plainest(symmetric, widest, len(sound))
+    chosen, reason, runaways = _plainest_that_holds(symmetric, outskirts, widest, len(sound))
+    barred = dict.fromkeys(runaways, _RUNS_OFF)
     if per_axis and _axes_are_worth_testing(per_axis, symmetric):
         if axes_differ():
-            chosen, reason = _plainest(per_axis, widest, len(sound))
+            chosen, reason, runaways = _plainest_that_holds(per_axis, outskirts, widest, len(sound))
+            barred |= dict.fromkeys(runaways, _RUNS_OFF)
         else:
-            barred = {fit.candidate for fit in per_axis}
-            ranking = [replace(row, reason=_ALIKE) if row in barred else row for row in ranking]
+            barred |= {fit.candidate: _ALIKE for fit in per_axis}
+    ranking = [replace(row, reason=barred.get(row, row.reason)) for row in ranking]
     return Choice(chosen.state, tuple(ranking), reason)
 
 
@@ -110,6 +115,31 @@ def _axes_are_worth_testing(per_axis: list[_Fitted], symmetric: list[_Fitted]) -
 def _error_with_mask(fit: _Fitted) -> float:
     """A gain where the boards were must outweigh the share of the image that a fold takes away."""
     return fit.held_out.mean * (1 + (_SMALL_GAIN + fit.masked if fit.masked > _SAME_MASK else 0))
+
+
+def _plainest_that_holds(
+    fits: list[_Fitted], outskirts: Outskirts, widest: float, tried: int
+) -> tuple[_Fitted, str, list[Candidate]]:
+    """As `_plainest`, passing over those that run off. They are returned too."""
+    runaways = []
+    chosen, reason = _plainest(fits, widest, tried)
+    while _runs_off(chosen, fits, outskirts):
+        runaways.append(chosen.candidate)
+        fits = [fit for fit in fits if fit is not chosen]
+        chosen, _ = _plainest(fits, widest, tried)
+        reason = f"Of {tried} formulas, {chosen.candidate.model} is the best that holds beyond the boards."
+    return chosen, reason, runaways
+
+
+def _runs_off(fit: _Fitted, others: list[_Fitted], outskirts: Outskirts) -> bool:
+    """A long series can follow a faint ripple among the corners, and pay for it by swinging away outside."""
+    return any(
+        outskirts.is_safer(other.state.model, fit.state.model)
+        and other.masked <= fit.masked + _SAME_MASK
+        and not fit.held_out.leads(other.held_out, _SMALL_GAIN)
+        and outskirts.parting(fit.camera, other.camera) > _RUNNING_OFF
+        for other in others
+    )
 
 
 def _plainest(fits: list[_Fitted], widest: float, tried: int) -> tuple[_Fitted, str]:
@@ -136,7 +166,9 @@ def _plainest(fits: list[_Fitted], widest: float, tried: int) -> tuple[_Fitted, 
     return chosen, f"{name} predicts held-out views as well as any of {tried} formulas, and {merit}."
 
 
-def _try(corners: Corners, guide: State, rival: float, formula: Formula) -> _Fitted | Candidate:
+def _try(
+    corners: Corners, guide: State, outskirts: Outskirts, rival: float, formula: Formula
+) -> _Fitted | Candidate:
     model, own = find_model(formula.name), corners.first
     candidate = Candidate(formula.name, len(model.warp.names))
     try:
@@ -152,15 +184,7 @@ def _try(corners: Corners, guide: State, rival: float, formula: Formula) -> _Fit
     elif _is_left_free(own, state, folds):
         reason = "the photos leave most of its coefficients free"
     candidate = replace(candidate, rms=state.rms(own), held_out=held_out.mean, reason=reason)
-    masked = np.isnan(camera.unproject(_lit_pixels(own, guide))).mean()
-    return _Fitted(formula, candidate, state, held_out, float(masked))
-
-
-def _lit_pixels(corners: Corners, guide: State) -> Array:
-    """(n, 2) on a grid, as far out as the lens is likely to see."""
-    pixels = pixel_grid(corners.image_size, _GRID_COLUMNS).reshape(-1, 2)
-    is_lit = np.hypot(*(pixels - guide.sensor.centre).T) <= likely_radius(corners, guide)
-    return pixels[is_lit] if is_lit.any() else pixels
+    return _Fitted(formula, candidate, state, camera, held_out, outskirts.masked(camera))
 
 
 def _is_left_free(corners: Corners, state: State, folds: Folds) -> bool:

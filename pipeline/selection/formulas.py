@@ -68,14 +68,24 @@ def widest_angle(corners: Corners, state: State) -> float:
     return max(state.widest_angle(corners), float(np.arctan(corners.diagonal / 2 / state.sensor.fx)))
 
 
+def reached_radius(corners: Corners, state: State) -> float:
+    """Pixels from the principal point to the outermost corner."""
+    return float(np.hypot(*(corners.pixels[:, corners.kept].T - state.sensor.centre).T).max())
+
+
 def likely_radius(corners: Corners, state: State) -> float:
     """Pixels from the principal point out to which the lens is taken to see: for a fisheye, to 90°."""
     angle = state.widest_angle(corners)
     if angle < FISHEYE:
         return np.inf
-    reached = np.hypot(*(corners.pixels[:, corners.kept].T - state.sensor.centre).T).max()
     # In proportion, since the formula may fold before it gets there.
-    return float(reached * max(1, np.pi / 2 / angle))
+    return reached_radius(corners, state) * max(1, np.pi / 2 / angle)
+
+
+def follows_angle(corners: Corners, state: State) -> bool:
+    """Whether the lens's radius is nearer to the ray's angle than to its tangent, at the outermost corner."""
+    angle, radius = state.widest_angle(corners), reached_radius(corners, state) / state.sensor.fx
+    return bool(angle >= np.pi / 2 or radius < (angle + np.tan(angle)) / 2)
 
 
 def formulas_for(views: int, widest: float) -> tuple[Formula, ...]:

@@ -3,8 +3,8 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from faults import misprinted, past_a_fold
-from scenes import FISHEYE, ODIS, SIMPLE, distance_between, flat_board, simulate
+from faults import misprinted, past_a_fold, true_error
+from scenes import FISHEYE, ODIS, SIMPLE, distance_between, flat_board, simulate, within
 from scoring import frozen_errors
 
 from lenswright.distortion import Camera
@@ -136,6 +136,50 @@ def test_a_small_gain_is_not_worth_masking_much_of_the_image():
     errors = {row.model: row.held_out for row in result.ranking}
     assert errors["radial:poly3"] < errors[result.camera.model]
     assert np.isfinite(result.camera.unproject([150, 480])).all()
+
+
+def ringed(observations, pixels):
+    """A ripple in circles about the image's middle."""
+
+    def moved(view):
+        outward = view.pixels - np.divide(observations.image_size, 2)
+        radii = np.linalg.norm(outward, axis=1, keepdims=True)
+        return replace(view, pixels=view.pixels + outward / radii * pixels * np.sin(radii / 40))
+
+    return replace(observations, views=tuple(map(moved, observations.views)))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_small_gain_is_not_worth_running_off_beyond_the_boards(seed):
+    """A long series follows the ripple, and is then tens to hundreds of pixels off over the image."""
+    truth = Camera("angle-radial:4", (1280, 960), 700, 700, 640, 480, (-0.02, 0.003))
+    result = calibrate(ringed(within(simulate(truth, 50, seed=seed, size=0.35), 480), 0.04))
+    assert true_error(truth, result.camera) < 1
+    passed_over = [row for row in result.ranking if "runs off" in (row.reason or "")]
+    assert min(row.held_out for row in passed_over) < result.held_out
+    assert "beyond the boards" in result.choice
+
+
+@pytest.mark.parametrize(
+    "truth",
+    [
+        Camera("angle-radial:4", (1280, 960), 800, 800, 640, 480, (0.05, 0)),
+        Camera("radial:4", (1280, 960), 600, 600, 640, 480, (-0.08, 0.03)),
+        Camera("radial:4", (1280, 960), 750, 750, 640, 480, (-0.06, 0.02)),
+    ],
+    ids=["barrel", "rectilinear", "faint-second-term"],
+)
+def test_a_wide_lens_seen_in_its_middle_gets_the_projection_that_it_is_nearer_to(truth):
+    """The other fits the corners as well, and is several pixels off over the image."""
+    result = calibrate(within(simulate(truth, 40, seed=1, size=0.3), 400))
+    assert result.camera.model == truth.model
+    assert true_error(truth, result.camera) < 1
+
+
+def test_a_large_gain_is_worth_parting_from_the_short_formulas():
+    truth = Camera("radial:poly3", (1280, 960), 1000, 1000, 640, 480, (-0.2, -0.3, 1.0))
+    result = calibrate(within(simulate(truth, 40, 0.05, size=0.35), 560))
+    assert true_error(truth, result.camera) < 1
 
 
 def test_a_per_axis_formula_needs_the_test_of_the_axes(monkeypatch):
