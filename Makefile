@@ -41,6 +41,7 @@ bench: setup
 
 accuracy: setup
 	$(MEASURE) benchmarks/accuracy.py
+	$(MEASURE) benchmarks/extrapolation.py
 	$(MEASURE) benchmarks/finding.py
 	$(MEASURE) benchmarks/video_offsets.py
 	$(MEASURE) benchmarks/guidance.py

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.polynomial.legendre import leg2poly
@@ -24,6 +25,9 @@ NAMES = "radial remainder", "tangential remainder", "per-axis remainder"
 _DEGREES = np.arange(3, 18, 2)
 # Of the image's half-diagonal.
 _TYPICAL = 5e-4
+# Times the square of the distance past the outermost corner, both in half-diagonals. With their outer
+# corners withheld, real and ray-traced lenses leave their formulas by about this much.
+_UNSEEN_BEND = 0.03
 _NUDGE = 1e-7
 
 
@@ -50,20 +54,40 @@ class Remainder(Correction):
 
 
 def remainders(corners: Corners, state: State) -> list[Proposal]:
-    reach, one = corners.diagonal / 2 / state.sensor.fx, np.ones(1)
-    proposals = []
-    for name, shapes in zip(NAMES, (_radial, _tangential, _per_axis), strict=True):
-        size = shapes(one, one).shape[1]
-        block = Remainder(
-            name=name,
-            values=np.zeros(size),
-            prior=independent(size, _TYPICAL),
-            reach=reach,
-            shapes=shapes,
-            focal=state.sensor.fx,
-        )
-        proposals.append(Proposal(block, needed=0.0))
-    return proposals
+    return [
+        Proposal(_remainder(corners, state, name, shapes, _TYPICAL), needed=0.0)
+        for name, shapes in zip(NAMES, (_radial, _tangential, _per_axis), strict=True)
+    ]
+
+
+def unseen_bend(corners: Corners, state: State) -> Remainder:
+    """What the lens may do beyond the outermost corner. No corner speaks of it, so it is not weighed."""
+    radii = np.hypot(*state.sensor.normalised(corners.pixels[:, corners.kept]))
+    shapes = partial(_bend_beyond, float(radii.max()) / _half_diagonal(corners, state))
+    return _remainder(corners, state, "unseen bend", shapes, _UNSEEN_BEND)
+
+
+def _remainder(
+    corners: Corners, state: State, name: str, shapes: Callable[[Array, Array], Array], spread: float
+) -> Remainder:
+    size = shapes(np.ones(1), np.ones(1)).shape[1]
+    return Remainder(
+        name=name,
+        values=np.zeros(size),
+        prior=independent(size, spread),
+        reach=_half_diagonal(corners, state),
+        shapes=shapes,
+        focal=state.sensor.fx,
+    )
+
+
+def _half_diagonal(corners: Corners, state: State) -> float:
+    return corners.diagonal / 2 / state.sensor.fx
+
+
+def _bend_beyond(start: float, x: Array, y: Array) -> Array:
+    radii = np.maximum(np.hypot(x, y), start)
+    return np.asarray(np.array([[x], [y]]) * (radii - start) ** 2 / radii)
 
 
 def _radial(x: Array, y: Array) -> Array:

@@ -143,7 +143,8 @@ def doubts_of_lens(corners: Corners, state: State, least_noise: float) -> list[B
     offers = remainder.remainders(corners, state)
     weighed = weigh(corners, state, offers, least_noise)
     keys = {offer.block.key for offer in offers}
-    return [block for block in (*weighed.state.blocks, *weighed.doubtful) if block.key in keys]
+    hinted = [block for block in (*weighed.state.blocks, *weighed.doubtful) if block.key in keys]
+    return [*hinted, remainder.unseen_bend(corners.first, state)]
 
 
 def with_aspect_doubt(sensor: Sensor, doubt: float) -> Sensor:

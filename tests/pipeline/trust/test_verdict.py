@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from faults import codes
-from scenes import FISHEYE, SIMPLE, flexing, simulate
+from faults import codes, true_error
+from scenes import FISHEYE, SIMPLE, flexing, simulate, within
 
 from lenswright.distortion import Camera
 from lenswright.distortion.difference import difference, pixel_grid
@@ -89,6 +89,14 @@ def test_intervals_hold_the_truth_and_the_map_matches_the_real_errors():
         predicted.append(result.uncertainty.projection[::3, ::3] ** 2)
     assert 0.90 <= np.mean(held) <= 0.98
     assert np.sqrt(np.median(np.mean(real, axis=0) / np.mean(predicted, axis=0))) == pytest.approx(1, abs=0.2)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_the_expected_error_allows_for_a_bend_that_no_board_reached(seed):
+    truth = Camera("radial:poly4", (1280, 960), 1000, 1000, 640, 480, (-0.2, 0.08, 0, 0.03))
+    result = calibrate(within(simulate(truth, 50, seed=seed, size=0.35), 420))
+    assert 0.5 < true_error(truth, result.camera) / result.uncertainty.overall < 2.5
+    assert result.uncertainty.at_boards < 0.2
 
 
 def test_errors_that_a_views_corners_share_widen_the_intervals():
