@@ -131,14 +131,24 @@ def _plainest_that_holds(
     return chosen, reason, runaways
 
 
-def _runs_off(fit: _Fitted, others: list[_Fitted], outskirts: Outskirts) -> bool:
-    """A long series can follow a faint ripple among the corners, and pay for it by swinging away outside."""
-    return any(
-        outskirts.is_safer(other.state.model, fit.state.model)
+def _runs_off(fit: _Fitted, fits: list[_Fitted], outskirts: Outskirts) -> bool:
+    """Whether it parts from the safest formula that could stand in for it.
+
+    A long series can follow a faint ripple among the corners, and pay for it by swinging away outside.
+    """
+    stand_ins = [other for other in fits if _could_stand_in(other, fit)]
+    safest = min([fit, *stand_ins], key=lambda other: outskirts.risk(other.state.model))
+    return safest is not fit and outskirts.parting(fit.camera, safest.camera) > _RUNNING_OFF
+
+
+def _could_stand_in(other: _Fitted, fit: _Fitted) -> bool:
+    # A single radial term is too stiff for most lenses, and says nothing against a second.
+    is_stiff = len(other.state.model.warp.functions[0].neutral) == 1
+    return (
+        not is_stiff
+        and other.candidate.coefficients <= fit.candidate.coefficients
         and other.masked <= fit.masked + _SAME_MASK
         and not fit.held_out.leads(other.held_out, _SMALL_GAIN)
-        and outskirts.parting(fit.camera, other.camera) > _RUNNING_OFF
-        for other in others
     )
 
 

@@ -27,16 +27,13 @@ class Outskirts:
         self._diagonal = corners.diagonal
         self._follows_angle = follows_angle(corners, guide)
 
-    def is_safer(self, model: Model, other: Model) -> bool:
-        """Whether `model` is the likelier to hold out here. A series holds the better the less it has to do.
+    def risk(self, model: Model) -> tuple[bool, int]:
+        """Orders formulas by how likely they are to fail out here.
 
-        So it is no longer, and it is on the projection that the lens is nearer to, or else shorter. But a
-        single radial term is too stiff for most lenses, and says nothing against a second.
+        A series holds the better the less it has to do. So those on the projection that the lens is nearer
+        to come first, and then the shorter.
         """
-        if len(model.warp.functions[0].neutral) == 1:
-            return False
-        ours, theirs = ((m.on_angle != self._follows_angle, len(m.warp.names)) for m in (model, other))
-        return len(model.warp.names) <= len(other.warp.names) and ours < theirs
+        return model.on_angle != self._follows_angle, len(model.warp.names)
 
     def masked(self, camera: Camera) -> float:
         """The share of the grid that lies beyond the camera's fold."""
