@@ -13,7 +13,7 @@ from lenswright.pipeline import calibrate
 # Shares of the image's half-diagonal.
 REACHES = 0.55, 0.7, 0.85
 # Not those that were in view while the method was designed.
-SEEDS = 20, 21
+SEEDS = 30, 31
 
 
 def trial(data: Path, reach: float, lens: str, habit: str, seed: int) -> tuple[float, float, bool]:
