@@ -42,5 +42,5 @@ def row(data: Path, reach: float) -> list[str]:
 
 
 if __name__ == "__main__" and (folder := real_data()):
-    header = ["reach", "true error", "median over expected", "within 2.5 times", "good", "good, not within"]
+    header = ["reach", "true error", "median ratio", "ratio under 2.5", "good", "good, with a ratio over 2.5"]
     print_table(header, [row(folder, reach) for reach in REACHES])
